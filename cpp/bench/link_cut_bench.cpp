@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "bench/clock.hpp"
-#include "incflow/structures/link_cut_forest.hpp"
+#include "incflow/structures/link_cut/link_cut_forest.hpp"
 #include "incflow/support/random.hpp"
 #include "tests/check.hpp"
 

@@ -8,8 +8,8 @@
 
 #include "bench/clock.hpp"
 #include "bench/low_stretch_graphs.hpp"
-#include "incflow/structures/low_stretch_audit.hpp"
-#include "incflow/structures/low_stretch_collection.hpp"
+#include "incflow/structures/low_stretch/low_stretch_audit.hpp"
+#include "incflow/structures/low_stretch/low_stretch_collection.hpp"
 #include "tests/check.hpp"
 
 namespace {

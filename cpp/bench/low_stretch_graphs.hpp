@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "incflow/graph/union_find.hpp"
-#include "incflow/structures/tree_hierarchy.hpp"
+#include "incflow/structures/low_stretch/tree_hierarchy.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow::bench {

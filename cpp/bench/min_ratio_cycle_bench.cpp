@@ -21,8 +21,8 @@
 #include <vector>
 
 #include "bench/clock.hpp"
-#include "incflow/structures/min_ratio_audit.hpp"
-#include "incflow/structures/min_ratio_cycle.hpp"
+#include "incflow/structures/min_ratio/min_ratio_audit.hpp"
+#include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 #include "incflow/support/random.hpp"
 #include "tests/check.hpp"
 #include "tests/exact_min_ratio.hpp"

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "bench/clock.hpp"
-#include "incflow/structures/dynamic_spanner.hpp"
+#include "incflow/structures/spanner/dynamic_spanner.hpp"
 #include "incflow/support/random.hpp"
 #include "tests/check.hpp"
 

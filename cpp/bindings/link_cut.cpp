@@ -11,7 +11,7 @@
 
 #include "bindings/common.hpp"
 #include "incflow/graph/ids.hpp"
-#include "incflow/structures/link_cut_forest.hpp"
+#include "incflow/structures/link_cut/link_cut_forest.hpp"
 
 namespace incflow::bindings {
 namespace {

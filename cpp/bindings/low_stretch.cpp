@@ -9,8 +9,8 @@
 
 #include "bindings/common.hpp"
 #include "bindings/structure_checks.hpp"
-#include "incflow/structures/low_stretch_audit.hpp"
-#include "incflow/structures/low_stretch_collection.hpp"
+#include "incflow/structures/low_stretch/low_stretch_audit.hpp"
+#include "incflow/structures/low_stretch/low_stretch_collection.hpp"
 
 namespace incflow::bindings {
 namespace {

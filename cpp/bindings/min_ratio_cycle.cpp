@@ -1,6 +1,6 @@
 // MinRatioCycle with its preconditions on numbering and order checked; Python checks the values.
 // Calls keep the GIL, which is what makes them safe from several threads.
-#include "incflow/structures/min_ratio_cycle.hpp"
+#include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 #include <pybind11/stl.h>
 
@@ -13,7 +13,7 @@
 
 #include "bindings/common.hpp"
 #include "incflow/graph/ids.hpp"
-#include "incflow/structures/min_ratio_audit.hpp"
+#include "incflow/structures/min_ratio/min_ratio_audit.hpp"
 
 namespace incflow::bindings {
 namespace {

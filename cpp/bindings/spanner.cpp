@@ -9,7 +9,7 @@
 #include "bindings/common.hpp"
 #include "bindings/structure_checks.hpp"
 #include "incflow/graph/ids.hpp"
-#include "incflow/structures/dynamic_spanner.hpp"
+#include "incflow/structures/spanner/dynamic_spanner.hpp"
 
 namespace incflow::bindings {
 namespace {

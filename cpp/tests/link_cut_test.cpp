@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "check.hpp"
-#include "incflow/structures/link_cut_forest.hpp"
+#include "incflow/structures/link_cut/link_cut_forest.hpp"
 #include "incflow/support/random.hpp"
 
 namespace {

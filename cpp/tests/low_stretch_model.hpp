@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "check.hpp"
-#include "incflow/structures/low_stretch_audit.hpp"
+#include "incflow/structures/low_stretch/low_stretch_audit.hpp"
 
 namespace incflow::tests {
 

@@ -8,7 +8,7 @@
 
 #include "check.hpp"
 #include "incflow/graph/union_find.hpp"
-#include "incflow/structures/low_stretch_collection.hpp"
+#include "incflow/structures/low_stretch/low_stretch_collection.hpp"
 #include "low_stretch_model.hpp"
 
 namespace {

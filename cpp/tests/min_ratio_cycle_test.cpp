@@ -1,6 +1,6 @@
 // MinRatioCycle against plain arrays and an exact solver, audited after every operation.
 // Gradients, lengths and amounts are small dyadic numbers, so the two must agree exactly.
-#include "incflow/structures/min_ratio_cycle.hpp"
+#include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@
 
 #include "check.hpp"
 #include "exact_min_ratio.hpp"
-#include "incflow/structures/min_ratio_audit.hpp"
+#include "incflow/structures/min_ratio/min_ratio_audit.hpp"
 #include "incflow/support/random.hpp"
 
 namespace {

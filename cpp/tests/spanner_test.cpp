@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "check.hpp"
-#include "incflow/structures/dynamic_spanner.hpp"
+#include "incflow/structures/spanner/dynamic_spanner.hpp"
 #include "incflow/support/random.hpp"
 
 namespace {

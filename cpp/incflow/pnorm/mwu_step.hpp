@@ -13,7 +13,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/pnorm/mwu_length.hpp"
-#include "incflow/structures/min_ratio_cycle.hpp"
+#include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 namespace incflow {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/graph_view.hpp"
+#include "incflow/structures/low_stretch/graph_view.hpp"
 
 namespace incflow::detail {
 

@@ -23,8 +23,8 @@
 #include <utility>
 #include <vector>
 
-#include "incflow/structures/cluster_graph.hpp"
-#include "incflow/structures/star_decomposition.hpp"
+#include "incflow/structures/low_stretch/cluster_graph.hpp"
+#include "incflow/structures/low_stretch/star_decomposition.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow::detail {

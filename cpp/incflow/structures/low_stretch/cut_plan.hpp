@@ -12,7 +12,7 @@
 #include <functional>
 #include <vector>
 
-#include "incflow/structures/tree_hierarchy.hpp"
+#include "incflow/structures/low_stretch/tree_hierarchy.hpp"
 
 namespace incflow::detail {
 

@@ -13,9 +13,9 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/chain_graph.hpp"
-#include "incflow/structures/chain_level.hpp"
-#include "incflow/structures/low_stretch_tree.hpp"
+#include "incflow/structures/low_stretch/low_stretch_tree.hpp"
+#include "incflow/structures/min_ratio/chain_graph.hpp"
+#include "incflow/structures/min_ratio/chain_level.hpp"
 #include "incflow/support/random.hpp"
 #include "incflow/support/stats.hpp"
 

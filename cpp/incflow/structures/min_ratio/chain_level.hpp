@@ -15,9 +15,9 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/chain_graph.hpp"
-#include "incflow/structures/dynamic_spanner.hpp"
-#include "incflow/structures/low_stretch_forest.hpp"
+#include "incflow/structures/low_stretch/low_stretch_forest.hpp"
+#include "incflow/structures/min_ratio/chain_graph.hpp"
+#include "incflow/structures/spanner/dynamic_spanner.hpp"
 #include "incflow/support/stats.hpp"
 
 namespace incflow::detail {

@@ -15,7 +15,7 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/spanner_subgraph.hpp"
+#include "incflow/structures/spanner/spanner_subgraph.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/random.hpp"
 

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "incflow/structures/spanner_subgraph.hpp"
+#include "incflow/structures/spanner/spanner_subgraph.hpp"
 #include "incflow/support/flat_array.hpp"
 
 namespace incflow::detail {

@@ -14,11 +14,11 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/candidate_heap.hpp"
-#include "incflow/structures/chain_cycle.hpp"
-#include "incflow/structures/chain_hierarchy.hpp"
-#include "incflow/structures/frozen_tree.hpp"
-#include "incflow/structures/link_cut_forest.hpp"
+#include "incflow/structures/link_cut/link_cut_forest.hpp"
+#include "incflow/structures/min_ratio/candidate_heap.hpp"
+#include "incflow/structures/min_ratio/chain_cycle.hpp"
+#include "incflow/structures/min_ratio/chain_hierarchy.hpp"
+#include "incflow/structures/min_ratio/frozen_tree.hpp"
 
 namespace incflow::detail {
 

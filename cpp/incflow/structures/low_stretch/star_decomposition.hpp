@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "incflow/structures/cluster_graph.hpp"
+#include "incflow/structures/low_stretch/cluster_graph.hpp"
 
 namespace incflow::detail {
 

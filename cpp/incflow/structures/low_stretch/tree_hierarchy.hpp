@@ -15,7 +15,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "incflow/structures/low_stretch_tree.hpp"
+#include "incflow/structures/low_stretch/low_stretch_tree.hpp"
 
 namespace incflow::detail {
 

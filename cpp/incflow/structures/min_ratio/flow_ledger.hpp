@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "incflow/structures/link_cut_forest.hpp"
+#include "incflow/structures/link_cut/link_cut_forest.hpp"
 
 namespace incflow::detail {
 

@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "incflow/structures/spanner_clusters.hpp"
-#include "incflow/structures/spanner_search.hpp"
-#include "incflow/structures/spanner_subgraph.hpp"
+#include "incflow/structures/spanner/spanner_clusters.hpp"
+#include "incflow/structures/spanner/spanner_search.hpp"
+#include "incflow/structures/spanner/spanner_subgraph.hpp"
 #include "incflow/support/flat_array.hpp"
 
 namespace incflow::detail {

@@ -14,8 +14,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "incflow/structures/spanner_paths.hpp"
-#include "incflow/structures/spanner_router.hpp"
+#include "incflow/structures/spanner/spanner_paths.hpp"
+#include "incflow/structures/spanner/spanner_router.hpp"
 #include "incflow/support/flat_array.hpp"
 
 namespace incflow {

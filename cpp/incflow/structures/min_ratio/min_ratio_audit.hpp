@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "incflow/graph/union_find.hpp"
-#include "incflow/structures/min_ratio_cycle.hpp"
+#include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 namespace incflow {
 namespace detail {
