@@ -14,7 +14,7 @@
 #include <string>
 #include <vector>
 
-#include "incflow/pnorm/mwu_residual.hpp"
+#include "incflow/pnorm/mwu/mwu_residual.hpp"
 #include "incflow/pnorm/refinement.hpp"
 
 namespace {

@@ -1,6 +1,6 @@
 #include "bindings/mwu.hpp"
 
-#include "incflow/pnorm/mwu_residual.hpp"
+#include "incflow/pnorm/mwu/mwu_residual.hpp"
 
 namespace incflow::bindings {
 

@@ -1,7 +1,7 @@
 #include "bindings/pnorm.hpp"
 
 #include "bindings/mwu.hpp"
-#include "incflow/pnorm/newton_residual.hpp"
+#include "incflow/pnorm/newton/newton_residual.hpp"
 
 namespace incflow::bindings {
 

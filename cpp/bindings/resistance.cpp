@@ -1,7 +1,7 @@
 #include "bindings/resistance.hpp"
 
 #include "bindings/mwu.hpp"
-#include "incflow/pnorm/newton_residual.hpp"
+#include "incflow/pnorm/newton/newton_residual.hpp"
 #include "incflow/resistance/refinement_engine.hpp"
 #include "incflow/resistance/repair_engine.hpp"
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "incflow/pnorm/mwu_step.hpp"
+#include "incflow/pnorm/mwu/mwu_step.hpp"
 #include "incflow/support/random.hpp"
 #include "tests/check.hpp"
 

@@ -7,7 +7,7 @@
 #include "check.hpp"
 #include "incflow/maxflow/pnorm_detector.hpp"
 #include "incflow/pnorm/incremental_pnorm_flow.hpp"
-#include "incflow/pnorm/newton_residual.hpp"
+#include "incflow/pnorm/newton/newton_residual.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow {

@@ -15,8 +15,8 @@
 #include <utility>
 #include <vector>
 
-#include "incflow/pnorm/mwu_potentials.hpp"
-#include "incflow/pnorm/mwu_step.hpp"
+#include "incflow/pnorm/mwu/mwu_potentials.hpp"
+#include "incflow/pnorm/mwu/mwu_step.hpp"
 #include "incflow/pnorm/residual.hpp"
 
 namespace incflow {

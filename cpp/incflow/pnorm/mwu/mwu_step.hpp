@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
-#include "incflow/pnorm/mwu_length.hpp"
+#include "incflow/pnorm/mwu/mwu_length.hpp"
 #include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 namespace incflow {
