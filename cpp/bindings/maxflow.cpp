@@ -2,6 +2,7 @@
 
 #include "bindings/mwu.hpp"
 #include "incflow/maxflow/pnorm_detector.hpp"
+#include "incflow/maxflow/potential_detector.hpp"
 #include "incflow/pnorm/newton/newton_residual.hpp"
 
 namespace incflow::bindings {
