@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import INT64_MAX
+from incflow._base.checks import INT64_MAX
 
 
 def to_word(capacity: int | float, name: str) -> int:

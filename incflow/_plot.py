@@ -12,7 +12,7 @@ import gmpy2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from incflow._headers import unix_unit
+from incflow._base.times import unix_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

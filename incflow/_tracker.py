@@ -11,8 +11,8 @@ from typing import Any, ClassVar, Concatenate, Generic, ParamSpec, Protocol, Sel
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import check_label
-from incflow._columns import LabelColumn, broadcast
+from incflow._base.checks import check_label
+from incflow._base.columns import LabelColumn, broadcast
 from incflow._core.labels import MAX_EDGES, Labels
 
 

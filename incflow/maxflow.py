@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.checks import check_label, check_method, check_seed, exact_number, real_number
+from incflow._base.columns import number_column
 from incflow._capacities import from_words, to_dyadic, to_word, to_words
-from incflow._checks import check_label, check_method, check_seed, exact_number, real_number
-from incflow._columns import number_column
 from incflow._core import maxflow as core
 from incflow._core.labels import Labels
 from incflow._tracker import Tracker, settled

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Set, Sized
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any, cast
 
-from incflow._columns import number_column
+from incflow._base.columns import number_column
 from incflow.edges import EdgeList
 from incflow.graphs import as_edges, check_vertex
 from incflow.maxflow import IncrementalMaxFlow

@@ -10,8 +10,8 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import check_label, check_method, check_seed, real_number
-from incflow._columns import number_column
+from incflow._base.checks import check_label, check_method, check_seed, real_number
+from incflow._base.columns import number_column
 from incflow._core import resistance as core
 from incflow._core.labels import Labels
 from incflow._tracker import Tracker, settled

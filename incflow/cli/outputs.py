@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._files import atomic_write, is_stream
+from incflow._base.files import atomic_write, is_stream
 from incflow._plot import FIGURE, require_matplotlib
 from incflow.cli.problems import Problem
 from incflow.cli.report import printable

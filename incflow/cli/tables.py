@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._files import atomic_write
+from incflow._base.files import atomic_write
 from incflow._plot import format_times
 
 _LABEL_COLUMNS = ("u", "v")

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._arcs import RunningArcs, fold_arcs, in_time_order
 from incflow._core.io import split_rows
-from incflow._headers import (
+from incflow.edges import EdgeList
+from incflow.graphs.arcs import RunningArcs, fold_arcs, in_time_order
+from incflow.graphs.headers import (
     WEIGHT_WORDS,
     choose_columns,
     find_ends,
     names_a_time,
     plain,
 )
-from incflow.edges import EdgeList
 from incflow.io.dates import TimeReader, is_clock, is_date
 from incflow.io.doubts import Doubts, may_be_row
 from incflow.io.faults import LineError, shown

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from incflow._core.io import split_rows
-from incflow._headers import WEIGHT_WORDS, Choice, looks_like_times, names_a_time
 from incflow.edges import EdgeList
 from incflow.graphs import has_vertex
+from incflow.graphs.headers import WEIGHT_WORDS, Choice, looks_like_times, names_a_time
 from incflow.io.dates import is_date
 from incflow.io.faults import LineError, shown
 from incflow.io.labels import whole_number

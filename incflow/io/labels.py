@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._foreign import label_array
 from incflow.edges import EdgeList
 from incflow.graphs import has_vertex, unknown_label, vertices_near
+from incflow.graphs.foreign import label_array
 from incflow.io.faults import shown
 from incflow.io.table import TEXT, Cells
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from incflow._core.io import split_rows
-from incflow._headers import WEIGHT_WORDS, find_ends, plain
+from incflow.graphs.headers import WEIGHT_WORDS, find_ends, plain
 from incflow.io.dates import is_date
 from incflow.io.faults import LineError, shown
 from incflow.io.lines import Lines

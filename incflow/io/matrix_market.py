@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._arcs import matrix_arcs
-from incflow._headers import choose_columns
 from incflow.edges import EdgeList
+from incflow.graphs.arcs import matrix_arcs
+from incflow.graphs.headers import choose_columns
 from incflow.io.faults import LineError, shown
 from incflow.io.limits import MAX_ROWS
 from incflow.io.lines import Lines

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from incflow._arcs import DirectedError, fold_arcs
 from incflow.edges import EdgeList
+from incflow.graphs.arcs import DirectedError, fold_arcs
 from incflow.io.faults import LineError, shown
 from incflow.io.limits import MAX_ROWS
 from incflow.io.lines import Lines

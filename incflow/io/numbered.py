@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._arcs import DirectedError, fold_arcs
 from incflow.edges import EdgeList
+from incflow.graphs.arcs import DirectedError, fold_arcs
 from incflow.io.faults import LineError, shown
 from incflow.io.limits import MAX_ROWS, MAX_VERTICES
 from incflow.io.table import COMMA_OR_GROUP, INTEGER, REAL, Cells

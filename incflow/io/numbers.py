@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import INT64_MAX
-from incflow._headers import WEIGHT_NAMES
+from incflow._base.checks import INT64_MAX
+from incflow.graphs.headers import WEIGHT_NAMES
 from incflow.io.faults import shown
 from incflow.io.table import (
     COMMA,

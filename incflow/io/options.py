@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from incflow._arcs import RULES
-from incflow._headers import split_columns
+from incflow.graphs.arcs import RULES
+from incflow.graphs.headers import split_columns
 
 FORMATS = ("edges", "dimacs", "mtx", "metis", "tntp")
 _FORMAT_ALIASES = dict.fromkeys(("csv", "tsv", "edgelist", "snap", "konect"), "edges") | {

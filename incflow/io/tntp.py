@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
-from incflow._headers import choose_columns, plain
 from incflow.edges import EdgeList
+from incflow.graphs.headers import choose_columns, plain
 from incflow.io.faults import LineError, shown
 from incflow.io.labels import LabelReader
 from incflow.io.layout import decode_name

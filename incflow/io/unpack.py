@@ -17,7 +17,7 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from incflow._headers import listing
+from incflow.graphs.headers import listing
 from incflow.io.limits import FREE_BYTES, MAX_EXPANSION, MAX_MEMBERS, MAX_NESTING
 
 _CHUNK = 2**20

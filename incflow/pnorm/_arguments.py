@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import check_label, real_number
+from incflow._base.checks import check_label, real_number
 
 _MAX_P = 2**16
 _BALANCE = 2.0**-40  # Demands may fail to cancel by this share of their sizes.

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import gmpy2
 
-from incflow._checks import exact_number
+from incflow._base.checks import exact_number
 
 Parts: TypeAlias = tuple[float, int]
 

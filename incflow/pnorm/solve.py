@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import real_number
-from incflow._columns import number_column
+from incflow._base.checks import real_number
+from incflow._base.columns import number_column
 from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError
 from incflow.graphs import as_edges, check_vertex

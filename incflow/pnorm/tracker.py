@@ -9,8 +9,8 @@ from typing import Any, Literal, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import check_method, check_seed, real_number
-from incflow._columns import number_column
+from incflow._base.checks import check_method, check_seed, real_number
+from incflow._base.columns import number_column
 from incflow._core import pnorm as core
 from incflow._core.labels import Labels
 from incflow._tracker import Tracker, locked, settled

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
-from incflow._checks import INT64_MAX, real_number
+from incflow._base.checks import INT64_MAX, real_number
 
 
 def index(value: SupportsIndex, name: str) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from incflow._checks import real_number
+from incflow._base.checks import real_number
 from incflow._core import link_cut as _native
 from incflow.structures._arguments import index, positive
 

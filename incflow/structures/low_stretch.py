@@ -8,8 +8,8 @@ from typing import NamedTuple, Self, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from incflow._checks import check_seed, real_number
-from incflow._columns import number_column
+from incflow._base.checks import check_seed, real_number
+from incflow._base.columns import number_column
 from incflow._core import low_stretch as _native
 from incflow.structures._arguments import edge_end, edge_row, index, positive
 

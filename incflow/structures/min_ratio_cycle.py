@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import check_seed, real_number
+from incflow._base.checks import check_seed, real_number
 from incflow._core import min_ratio_cycle as _native
 from incflow.structures._arguments import index, positive
 from incflow.structures.link_cut import Account, EdgeState

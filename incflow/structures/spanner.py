@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, SupportsIndex
 
-from incflow._checks import real_number
+from incflow._base.checks import real_number
 from incflow._core import spanner as _native
 from incflow.structures._arguments import edge_end, edge_row, index, positive
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from incflow._files import atomic_write
+from incflow._base.files import atomic_write
 from incflow.certificate import (
     Certificate,
     MaxFlowCertificate,

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import incflow
-from incflow._arcs import stable_order
+from incflow.graphs.arcs import stable_order
 from tests.io.reading import in_pieces, read, rows, streamed
 from tests.io.test_formats import BANNER, DIMACS, TNTP, pairs
 

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from incflow import Certificate, CertificateError, verify
-from incflow._files import atomic_write
+from incflow._base.files import atomic_write
 from tests.verification import samples
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

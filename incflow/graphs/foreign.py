@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._arcs import in_time_order, matrix_arcs
-from incflow._checks import INT64_MAX, exact_number
-from incflow._columns import broadcast, number_column, pack_exactly
-from incflow._headers import (
+from incflow._base.checks import INT64_MAX, exact_number
+from incflow._base.columns import broadcast, number_column, pack_exactly
+from incflow.edges import EdgeList
+from incflow.graphs.arcs import in_time_order, matrix_arcs
+from incflow.graphs.headers import (
     WEIGHT_NAMES,
     choose_columns,
     find_ends,
@@ -22,7 +23,6 @@ from incflow._headers import (
     names_a_time,
     plain,
 )
-from incflow.edges import EdgeList
 
 
 def is_a(graph: Any, module: str, *classes: str) -> bool:

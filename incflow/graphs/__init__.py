@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow import _foreign
-from incflow._arcs import DirectedError, check_rule, fold_arcs
-from incflow._columns import number_column
-from incflow._foreign import from_columns, is_a, label_array
-from incflow._headers import WEIGHT_NAMES
+from incflow._base.columns import number_column
 from incflow.edges import EdgeList
+from incflow.graphs import foreign
+from incflow.graphs.arcs import DirectedError, check_rule, fold_arcs
+from incflow.graphs.foreign import from_columns, is_a, label_array
+from incflow.graphs.headers import WEIGHT_NAMES
 
 _MOST_COMPARED = 100_000
 # Bare columns of integers have no way to list an isolated vertex, so any integer may be one.
@@ -77,17 +77,17 @@ def _convert(
         graph = graph.collect()
     if is_a(graph, "pandas", "DataFrame") and columns is None and _is_adjacency(graph):
         labels = graph.index.tolist()
-        return _weighed(_foreign.from_matrix(graph[labels].to_numpy(), labels), weight), True
+        return _weighed(foreign.from_matrix(graph[labels].to_numpy(), labels), weight), True
     if is_a(graph, "pandas", "DataFrame") or is_a(graph, "polars", "DataFrame"):
-        return _foreign.from_frame(graph, meaning, weight, columns, time), False
+        return foreign.from_frame(graph, meaning, weight, columns, time), False
     if columns is not None or time is not None:
         raise ValueError("columns and time apply only to a data frame")
     if is_a(graph, "networkx", "Graph"):
-        return _foreign.from_networkx(graph, meaning, weight), graph.is_directed()
+        return foreign.from_networkx(graph, meaning, weight), graph.is_directed()
     if is_a(graph, "igraph", "Graph"):
-        return _foreign.from_igraph(graph, meaning, weight), graph.is_directed()
+        return foreign.from_igraph(graph, meaning, weight), graph.is_directed()
     if is_a(graph, "scipy.sparse", "sparray", "spmatrix") or _is_dense_matrix(graph):
-        return _weighed(_foreign.from_matrix(graph), weight), True
+        return _weighed(foreign.from_matrix(graph), weight), True
     if isinstance(graph, EdgeList):
         return _weighed(graph, weight), False
     edges = _from_plain(graph)
@@ -158,7 +158,7 @@ def _from_array(array: NDArray[Any]) -> EdgeList:
     if not fits_rows and not fits_columns:
         raise ValueError(f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square")
     u, v, *rest = array.T if fits_rows else array
-    return from_columns(_foreign.whole_labels(u), _foreign.whole_labels(v), *rest)
+    return from_columns(foreign.whole_labels(u), foreign.whole_labels(v), *rest)
 
 
 def _rows_or_columns() -> ValueError:

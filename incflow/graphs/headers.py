@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.times import unix_unit
+
 WEIGHT_NAMES = {
     "capacity": ("capacity", "weight", "conductance"),
     "conductance": ("conductance", "resistance", "weight", "capacity"),
@@ -60,14 +62,6 @@ def find_ends(names: Sequence[Any]) -> tuple[int, int] | None:
 def names_a_time(name: Any) -> bool:
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", str(name))
     return words == ["t"] or not _TIME_WORDS.isdisjoint(word.lower() for word in words)
-
-
-def unix_unit(values: NDArray[Any]) -> int | None:
-    """How many make a second, if nearly all could be Unix times from 1995 to 2040."""
-    for unit in 1, 10**3, 10**6, 10**9:
-        if len(values) and ((values >= 788e6 * unit) & (values <= 2210e6 * unit)).mean() >= 0.95:
-            return unit
-    return None
 
 
 def looks_like_times(values: NDArray[Any]) -> bool:

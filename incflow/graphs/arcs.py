@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import INT64_MAX
-from incflow._columns import label_column, pack_exactly
+from incflow._base.checks import INT64_MAX
+from incflow._base.columns import label_column, pack_exactly
 from incflow._core.labels import Labels
 from incflow.edges import EdgeList
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._checks import INT64_MAX, check_label, exact_number, real_number
+from incflow._base.checks import INT64_MAX, check_label, exact_number, real_number
 
 LabelColumn: TypeAlias = NDArray[np.int64] | list[Any]
 
