@@ -16,6 +16,7 @@ __all__ = [
     "IncrementalMaxFlow",
     "IncrementalPNormFlow",
     "IncrementalResistance",
+    "InputWarning",
     "MaxFlowCertificate",
     "PNormCertificate",
     "PNormFlow",
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
         ResistanceCertificate,
     )
     from incflow.edges import EdgeList
-    from incflow.errors import CertificateError, ToleranceError
+    from incflow.errors import CertificateError, InputWarning, ToleranceError
     from incflow.graphs import as_edges
     from incflow.io import read_edges
     from incflow.maxflow import Cut, IncrementalMaxFlow, max_flow
@@ -57,7 +58,7 @@ else:
     _HOMES = {
         "certificate": "Certificate MaxFlowCertificate PNormCertificate ResistanceCertificate",
         "edges": "EdgeList",
-        "errors": "CertificateError ToleranceError",
+        "errors": "CertificateError InputWarning ToleranceError",
         "graphs": "as_edges",
         "io": "read_edges",
         "maxflow": "Cut IncrementalMaxFlow max_flow",
