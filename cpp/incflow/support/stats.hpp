@@ -19,6 +19,9 @@ struct Stats {
   std::int64_t spanner_updates = 0;
   std::int64_t vertex_splits = 0;
   std::int64_t rebuilds = 0;
+  std::int64_t hand_overs = 0;
+  std::int64_t full_passes = 0;
+  std::int64_t edge_visits = 0;
 
   // Calls visit(name, counter) for each counter.
   template <class Visit>
@@ -36,6 +39,9 @@ struct Stats {
     visit("spanner_updates", spanner_updates);
     visit("vertex_splits", vertex_splits);
     visit("rebuilds", rebuilds);
+    visit("hand_overs", hand_overs);
+    visit("full_passes", full_passes);
+    visit("edge_visits", edge_visits);
   }
 };
 
