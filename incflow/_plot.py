@@ -1,4 +1,4 @@
-"""Draws a Trace with Matplotlib, which is imported only when a picture is wanted."""
+"""Draws a band of bounds with Matplotlib, which is imported only when a picture is wanted."""
 
 from __future__ import annotations
 
@@ -6,18 +6,16 @@ import functools
 import importlib.util
 import math
 import numbers
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import gmpy2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from incflow._base.times import unix_unit
+from incflow._base.times import format_times, unix_dates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from incflow.trace import Trace
 
 Floats = NDArray[np.float64]
 
@@ -28,49 +26,51 @@ _LARGEST, _SMALLEST = 1e250, 1e-250
 _THRESHOLD_COLOUR = "#b5342c"
 
 
+class Band(NamedTuple):
+    """What is drawn: the bounds at each step, and the rows to mark on the threshold's line."""
+
+    steps: NDArray[Any]
+    step_name: str
+    lower: NDArray[Any]
+    upper: NDArray[Any]
+    quantity: str
+    threshold: Any
+    marks: list[tuple[int, str]]
+
+
 def require_matplotlib() -> None:
     """Raises ImportError, with the remedy, if Matplotlib is missing."""
     if importlib.util.find_spec("matplotlib") is None:
         raise ImportError("plotting needs Matplotlib: pip install matplotlib")
 
 
-def draw(trace: Trace, ax: Axes | None, time: ArrayLike | None) -> Axes:
+def draw(band: Band, ax: Axes | None, time: ArrayLike | None) -> Axes:
     """See `Trace.plot`."""
     require_matplotlib()
-    when = trace.table()["edge"] if time is None else _times(time, len(trace))
+    when, name = band.steps, band.step_name
+    if time is not None:
+        when, name = _times(time, len(when)), "time"
+        if (dates := unix_dates(when)) is not None:
+            when, name = dates, "time (UTC)"
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(**FIGURE).add_subplot()
-    name = "edge number" if time is None else "time"
-    if time is not None and (dates := unix_dates(when)) is not None:
-        when, name = dates, "time (UTC)"
     x = _horizontal_axis(ax, when, name)
-    lower, upper, level = _vertical_axis(ax, trace)
-    if len(trace):
+    lower, upper, level = _vertical_axis(ax, band)
+    if len(x):
         _draw_band(ax, *_steps(x, lower, upper))
     if math.isfinite(level):
-        label = f"threshold {gmpy2.mpfr(trace.threshold):.10g}".removesuffix(".0")
+        label = f"threshold {gmpy2.mpfr(band.threshold):.10g}".removesuffix(".0")
         ax.axhline(level, color=_THRESHOLD_COLOUR, ls="--", lw=1, label=label)
-    if trace.reached_at is not None and 0 <= trace.reached_at - trace.first_edge < len(trace):
-        row = trace.reached_at - trace.first_edge
+    for row, label in band.marks:
         moment = "" if time is None else f" ({format_times(when)[row]})"
-        label = f"reached at edge {trace.reached_at}{moment}"
         ax.axvline(x[row], color=_THRESHOLD_COLOUR, ls=":", lw=1)
-        ax.plot(x[row], level, "o", color=_THRESHOLD_COLOUR, mec="white", ms=8, label=label)
+        ax.plot(
+            x[row], level, "o", color=_THRESHOLD_COLOUR, mec="white", ms=8, label=label + moment
+        )
     _finish(ax)
     return ax
-
-
-def format_times(times: NDArray[Any]) -> NDArray[Any]:
-    """Numbers as they are; dates in ISO 8601, all in the coarsest unit that loses nothing."""
-    if times.dtype.kind != "M":
-        return times
-    for unit in "D", "s", "ms", "us":
-        coarse = times.astype(f"M8[{unit}]")
-        if (coarse == times).all():
-            return coarse
-    return times
 
 
 def _times(time: ArrayLike, count: int) -> NDArray[Any]:
@@ -85,17 +85,6 @@ def _times(time: ArrayLike, count: int) -> NDArray[Any]:
     if not (times[1:] >= times[:-1]).all():
         raise ValueError("time must be in ascending order, with no missing value")
     return times
-
-
-def unix_dates(times: NDArray[Any]) -> NDArray[Any] | None:
-    """The ascending times as dates, if all look like Unix times."""
-    if times.dtype.kind not in "iuf" or not len(times):
-        return None
-    if (unit := unix_unit(times[[0, -1]])) is None:
-        return None
-    seconds, rest = np.divmod(times, unit)
-    fraction = np.rint(rest * (1e6 / unit)).astype("m8[us]")
-    return np.asarray(seconds.astype(np.int64).astype("M8[s]") + fraction)
 
 
 def _is_aware(moment: Any) -> bool:
@@ -124,11 +113,11 @@ def _horizontal_axis(ax: Axes, when: NDArray[Any], name: str) -> Floats:
     return when.astype(np.float64)
 
 
-def _vertical_axis(ax: Axes, trace: Trace) -> tuple[Floats, Floats, float]:
+def _vertical_axis(ax: Axes, band: Band) -> tuple[Floats, Floats, float]:
     """Chooses the scale, and returns the heights of the bounds and of the threshold (or NaN)."""
-    ax.set_ylabel(trace.quantity)
-    lower, upper = trace.lower, trace.upper
-    level = np.array([] if trace.threshold is None else [trace.threshold])
+    ax.set_ylabel(band.quantity)
+    lower, upper = band.lower, band.upper
+    level = np.array([] if band.threshold is None else [band.threshold])
     with np.errstate(over="ignore"):  # comparing an mpfr raises the flag
         tops = [x for c in (upper, level) if len(f := c[c < math.inf]) for x in (f.min(), f.max())]
         is_positive = bool(tops) and min(tops) > 0 and lower.min(initial=0) >= 0

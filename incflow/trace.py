@@ -1,4 +1,4 @@
-"""The bounds after each edge of a batch."""
+"""The bounds after each edge or change of a batch."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """`lower[i] <= optimum <= upper[i]` once edge number `first_edge + i` is in.
+    """`lower[i] <= optimum <= upper[i]` once edge number `edge[i]` has arrived or changed.
 
     Attributes
     ----------
@@ -25,6 +25,8 @@ class Trace:
         The tracker's, at the end of the batch.
     time
         When each edge arrived, if known.
+    changed
+        The numbers of the edges, if the batch changed edges that were there.
     """
 
     lower: NDArray[Any]
@@ -34,26 +36,34 @@ class Trace:
     threshold: Any = None
     reached_at: int | None = None
     time: NDArray[Any] | None = None
+    changed: NDArray[np.int64] | None = None
 
     def __len__(self) -> int:
         return len(self.lower)
 
     def __repr__(self) -> str:
-        facts = [f"{self.quantity} over {len(self)} edges"]
+        steps = "edges" if self.changed is None else "changes"
+        facts = [f"{self.quantity} over {len(self)} {steps}"]
         if len(self):
             facts.append(f"ending in [{self.lower[-1]}, {self.upper[-1]}]")
         if self.reached_at is not None:
             facts.append(f"threshold reached at edge {self.reached_at}")
         return f"<Trace of {', '.join(facts)}>"
 
+    @property
+    def edge(self) -> NDArray[np.int64]:
+        """The edge of each entry: the changed edges, or else the numbers from `first_edge` on."""
+        if self.changed is not None:
+            return self.changed
+        return np.arange(self.first_edge, self.first_edge + len(self))
+
     def table(self) -> dict[str, NDArray[Any]]:
-        """The columns `edge`, `time` (if known), `lower` and `upper`, with a row per edge.
+        """The columns `edge`, `time` (if known), `lower` and `upper`, with a row per entry.
 
         `pandas.DataFrame` and `polars.DataFrame` take the result as it is.
         """
-        edge = np.arange(self.first_edge, self.first_edge + len(self))
         time = {} if self.time is None else {"time": self.time}
-        return {"edge": edge, **time, "lower": self.lower, "upper": self.upper}
+        return {"edge": self.edge, **time, "lower": self.lower, "upper": self.upper}
 
     def plot(self, ax: Axes | None = None, *, time: ArrayLike | None = None) -> Axes:
         """Draws the band between the bounds, the threshold and its crossing. Needs Matplotlib.
@@ -64,8 +74,8 @@ class Trace:
             Where to draw; a new figure by default.
         time
             A number or date for each edge, in ascending order. It defaults to the trace's own
-            times, and without those the horizontal axis is the edge's number. Unix times from
-            1995 to 2040, in seconds to nanoseconds, are drawn as dates.
+            times, and without those the horizontal axis is the edge's or the change's number.
+            Unix times from 1995 to 2040, in seconds to nanoseconds, are drawn as dates.
 
         Returns
         -------
@@ -73,9 +83,28 @@ class Trace:
         than a factor of 100. Where there are more changes than pixels, the band covers all that
         each pixel holds.
         """
-        from incflow._plot import draw
+        from incflow._plot import Band, draw
 
-        return draw(self, ax, self.time if time is None else time)
+        steps, name = self.edge, "edge number"
+        if self.changed is not None:
+            steps, name = np.arange(len(self)), "change number"
+        marks = [(row, f"reached at edge {self.reached_at}") for row in self._reached_rows()]
+        band = Band(steps, name, self.lower, self.upper, self.quantity, self.threshold, marks)
+        return draw(band, ax, self.time if time is None else time)
+
+    def _reached_rows(self) -> list[int]:
+        """The entry that first met the threshold, if it is in this trace."""
+        if self.reached_at is None:
+            return []
+        rows = np.arange(len(self))
+        if self.changed is not None:  # an edge may change more than once
+            rows = np.flatnonzero(meets(self.quantity, self.lower, self.threshold))[:1]
+        return list(rows[self.edge[rows] == self.reached_at].tolist())
+
+
+def meets(quantity: str, lower: Any, threshold: Any) -> Any:
+    """Whether lower bounds, from a tracker that has this threshold, show it to be met."""
+    return lower >= threshold if quantity == "maximum flow" else lower <= threshold
 
 
 def join_traces(parts: Sequence[Trace], time: NDArray[Any] | None) -> Trace:

@@ -2,6 +2,7 @@ import datetime
 import importlib.util
 import io
 import math
+import pickle
 import runpy
 import sys
 from pathlib import Path
@@ -44,6 +45,22 @@ def test_repr():
     assert repr(rising()) == (
         "<Trace of maximum flow over 3 edges, ending in [9, 10], threshold reached at edge 11>"
     )
+
+
+def test_a_trace_of_changes_lists_the_changed_edges():
+    trace = rising(first_edge=0, reached_at=7, changed=np.array([7, 7, 2]))
+    assert trace.edge.tolist() == trace.table()["edge"].tolist() == [7, 7, 2]
+    assert "over 3 changes" in repr(trace)
+    ax, lines = drawn(trace)
+    assert ax.get_xlabel() == "change number"
+    assert lines["reached at edge 7"].tolist() == [[1, 3]]
+
+
+def test_a_released_pickle_opens():
+    trace = pickle.loads((Path(__file__).parent / "fixtures" / "trace-1.pickle").read_bytes())
+    table = {name: column.tolist() for name, column in trace.table().items()}
+    assert table == {"edge": [0, 1, 2], "lower": [0, 2, 6], "upper": [0, 2, 6]}
+    assert drawn(trace)[1]["reached at edge 2"].tolist() == [[2, 5]]
 
 
 def test_joining_rounds_no_integer():

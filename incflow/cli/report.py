@@ -12,7 +12,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from incflow._plot import format_times, unix_dates
+from incflow._base.times import format_times, unix_dates
 from incflow.certificate import Certificate, MaxFlowCertificate, PNormCertificate
 from incflow.cli.problems import PROBLEMS, Problem
 from incflow.edges import EdgeList

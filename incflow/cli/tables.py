@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.files import atomic_write
-from incflow._plot import format_times
+from incflow._base.times import format_times
 
 _LABEL_COLUMNS = ("u", "v")
 _ROWS_AT_ONCE = 2**16
