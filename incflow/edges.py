@@ -3,15 +3,67 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
+
+from incflow._base.amounts import Amounts, Exact, resolved
+
+_PICKLE_VERSION = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A column of weights. `name` is as `EdgeList.weight_name`; `exact` is what `values` round."""
+
+    values: NDArray[Any]
+    exact: Exact | None = None
+    name: str | None = None
+
+    def __getitem__(self, rows: Any) -> Weights:
+        exact = None if self.exact is None else self.exact[rows]
+        return Weights(self.values[rows], exact, self.name)
+
+    def amounts(self) -> Amounts | NDArray[Any]:
+        """The values without rounding."""
+        return self.values if self.exact is None else resolved(self.exact)
+
+    def inverted(self) -> Weights:
+        """Resistances as conductances."""
+        try:
+            with np.errstate(divide="ignore", over="raise"):
+                return Weights(1 / np.abs(self.values.astype(np.float64)), None, "conductance")
+        except (FloatingPointError, OverflowError):
+            raise ValueError("a resistance's inverse is beyond the range of a float") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Spare:
+    """What the input holds for questions that were not asked when it was read.
+
+    Attributes
+    ----------
+    beside
+        The weights that these go with. An EdgeList that was given others has no use for them.
+    electrical
+        The weights for an effective resistance, or the reason why they cannot be read.
+    back
+        The way back, if the edges are to be one-way, or the reason why it cannot be read.
+    doubt
+        The warning that is due if the weights are taken as capacities.
+    """
+
+    beside: NDArray[Any]
+    electrical: Weights | str | None = None
+    back: Weights | str | None = None
+    doubt: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EdgeList:
-    """Undirected edges in insertion order.
+    """Edges in insertion order.
 
     Attributes
     ----------
@@ -26,9 +78,16 @@ class EdgeList:
     description
         One line on how the input was read.
     weight_name
-        What the input calls the weights, in lower case and without a unit, if it names them.
+        What the input calls the weights, in lower case and without a unit, if it names them. Any
+        name for a resistance, such as `R` or `reactance`, is "resistance" here.
     declared
         The vertices that the input declares, whether or not an edge touches them.
+    reverse
+        What each edge carries from v to u, if it was read with its direction. None means `weight`.
+    until
+        When each edge leaves, if known. `inf` or NaT means never.
+    two_way
+        Whether the input says that it is undirected, or its arcs have been joined.
     """
 
     u: NDArray[Any]
@@ -40,6 +99,14 @@ class EdgeList:
     description: str = ""
     weight_name: str | None = None
     declared: Sequence[Hashable] = ()
+    reverse: NDArray[Any] | None = field(default=None, kw_only=True)
+    until: NDArray[Any] | None = field(default=None, kw_only=True)
+    two_way: bool = field(default=False, kw_only=True)
+    # The rest is the readers' own. With `loose_labels`, the terminals 1 and "1" are one vertex.
+    loose_labels: bool = field(default=False, kw_only=True)
+    exact: Exact | None = field(default=None, kw_only=True)
+    exact_reverse: Exact | None = field(default=None, kw_only=True)
+    spare: Spare | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.u)
@@ -47,7 +114,81 @@ class EdgeList:
     def __repr__(self) -> str:
         return f"<EdgeList {self.description or f'{len(self)} edges'}>"
 
+    @property
+    def meaning(self) -> str | None:
+        """What the weights are, if the input says: "capacity", "conductance" or "resistance"."""
+        is_known = self.weight_name in ("capacity", "conductance", "resistance")
+        return self.weight_name if is_known else None
+
+    @property
+    def directed(self) -> bool:
+        """Whether the edges are arcs, whose two directions may differ."""
+        return self.reverse is not None and not self.two_way
+
+    @property
+    def capacity(self) -> Amounts | NDArray[Any]:
+        """The weights as the input gave them: decimals are not rounded to floats."""
+        return self._weights().amounts()
+
+    @property
+    def reverse_capacity(self) -> Amounts | NDArray[Any] | None:
+        """As `capacity`, for the way back. None unless the edges are `directed`."""
+        back = self._back() if self.directed else None
+        return None if back is None else back.amounts()
+
+    @property
+    def conductance(self) -> NDArray[Any]:
+        """The weights, inverted if they are resistances."""
+        if self.meaning != "resistance":
+            return self.weight
+        return Weights(self.weight).inverted().values
+
+    def take(self, rows: Any) -> EdgeList:
+        """The edges at `rows`: a slice, their numbers or a mask."""
+
+        def part(column: Any) -> Any:
+            if column is None or isinstance(column, str):
+                return column
+            return column[rows] if len(getattr(column, "values", column)) == len(self) else None
+
+        weight, spare = self.weight[rows], self._spare()
+        if spare is not None:
+            spare = Spare(weight, part(spare.electrical), part(spare.back), spare.doubt)
+        names = "u", "v", "time", "reverse", "until", "exact", "exact_reverse"
+        parts = {name: part(getattr(self, name)) for name in names}
+        return replace(self, weight=weight, spare=spare, **parts)
+
     def table(self) -> dict[str, NDArray[Any]]:
-        """The columns `u`, `v`, `weight` and perhaps `time`, for a data frame's constructor."""
-        columns = {"u": self.u, "v": self.v, "weight": self.weight}
-        return columns if self.time is None else columns | {"time": self.time}
+        """The columns `u`, `v`, `weight`, and any `reverse`, `time` and `until`, for a frame."""
+        names = "u", "v", "weight", "reverse", "time", "until"
+        return {name: column for name in names if (column := getattr(self, name)) is not None}
+
+    def _weights(self) -> Weights:
+        return Weights(self.weight, _if_current(self.exact, self.weight), self.weight_name)
+
+    def _back(self) -> Weights | None:
+        if self.reverse is None:
+            return None
+        return Weights(self.reverse, _if_current(self.exact_reverse, self.reverse))
+
+    def _spare(self) -> Spare | None:
+        return self.spare if self.spare is not None and self.spare.beside is self.weight else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"version": _PICKLE_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Format 1 has no version, and lacks the fields that have a default here."""
+        if (version := state.get("version", 1)) > _PICKLE_VERSION:
+            raise ValueError(
+                f"this pickle has format {version}, and this incflow reads up to "
+                f"{_PICKLE_VERSION}: upgrade incflow"
+            )
+        vars(self).update({name: value for name, value in state.items() if name != "version"})
+
+
+def _if_current(exact: Exact | None, values: NDArray[Any]) -> Exact | None:
+    """None if the values have been changed since they were read."""
+    if exact is None or not np.array_equal(exact.floats(), values.astype(np.float64, copy=False)):
+        return None
+    return exact

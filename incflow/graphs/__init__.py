@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from incflow._base.columns import number_column
 from incflow.edges import EdgeList
+from incflow.errors import warn
 from incflow.graphs import foreign
 from incflow.graphs.arcs import DirectedError, check_rule, fold_arcs
 from incflow.graphs.foreign import from_columns, is_a, label_array
@@ -67,6 +68,55 @@ def as_edges(
             f"{error}. incflow solves undirected networks: pass incflow.as_edges(graph, "
             "arcs='sum'), or 'max' or 'min', to say how the two directions become one edge"
         ) from None
+
+
+def edges_for(
+    graph: Any,
+    problem: str,
+    *,
+    weight: Any = None,
+    directed: bool | None = None,
+    weights: str | None = None,
+) -> EdgeList:
+    """The edges of `graph` as "maxflow", "resistance" or "pnorm" takes them."""
+    meaning = "conductance" if problem == "resistance" else "capacity"
+    if directed and problem != "maxflow":
+        raise ValueError("directed applies only to a maximum flow")
+    edges, are_arcs = _convert(graph, meaning, weight, None, None)
+    if weights is not None:
+        edges = replace(edges, weight_name=weights)
+    if edges.directed:
+        return edges
+    one_way = replace(edges, reverse=np.zeros(len(edges), np.int64))
+    if directed and not (is_a(graph, "networkx", "Graph") and not are_arcs):
+        return one_way
+    if not are_arcs:
+        return edges
+    try:
+        return as_edges(graph, meaning, weight=weight)
+    except ValueError:
+        if directed is None and problem == "maxflow":
+            return one_way
+        raise
+
+
+def find_vertex(edges: EdgeList, label: Any, name: str) -> Any:
+    """The vertex, or set of vertices, as the graph spells it."""
+    if isinstance(label, Hashable | set):
+        check_vertex(edges, label, name)
+    return label
+
+
+def remark_on_labels(labels: Iterable[Hashable]) -> None:
+    """Warns of two labels that differ only in case. For when the terminals are disconnected."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str) and (twin := seen.setdefault(label.casefold(), label)) != label:
+            warn(
+                f"the terminals are not connected, and the labels {twin!r} and {label!r} differ "
+                "only in case. They are two vertices: spell them alike if they are one"
+            )
+            return
 
 
 def _convert(

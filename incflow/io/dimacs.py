@@ -48,7 +48,7 @@ def read_dimacs(lines: Lines, options: Options) -> EdgeList:
         weight_name="capacity" if words[1] == b"max" else "length",
         declared=range(1, count + 1),
     )
-    return undirected(arcs, tags.lines, options.arcs)
+    return undirected(arcs, tags.lines, options)
 
 
 def _terminals(descriptors: list[tuple[int, bytes]], count: int) -> dict[bytes, int]:

@@ -71,7 +71,7 @@ def read_matrix_market(lines: Lines, options: Options) -> EdgeList:
     )
     arcs = replace(arcs, description=f"Matrix Market {kind}")
     if not is_symmetric:
-        return undirected(arcs, places[rows], options.arcs)
+        return undirected(arcs, places[rows], options)
     _check_one_triangle(arcs, places[rows])
     return replace(arcs, description=f"{arcs.description}, symmetric")
 

@@ -12,6 +12,7 @@ from incflow.edges import EdgeList
 from incflow.graphs.arcs import DirectedError, fold_arcs
 from incflow.io.faults import LineError, shown
 from incflow.io.limits import MAX_ROWS, MAX_VERTICES
+from incflow.io.options import Options
 from incflow.io.table import COMMA_OR_GROUP, INTEGER, REAL, Cells
 
 
@@ -52,11 +53,16 @@ def vertex_numbers(cells: Cells, count: int) -> NDArray[np.int64]:
     return numbers
 
 
-def undirected(arcs: EdgeList, lines: NDArray[Any], rule: str | None) -> EdgeList:
+def undirected(arcs: EdgeList, lines: NDArray[Any], options: Options) -> EdgeList:
     """Folds the arcs, which stand on `lines`."""
+    rule, one_way = options.arcs, replace(arcs, reverse=np.zeros(len(arcs), np.int64))
+    if options.directed:
+        return one_way
     try:
         edges = fold_arcs(arcs, rule)
     except DirectedError as error:
+        if options.directed is None and options.problem in (None, "maxflow"):
+            return one_way
         raise LineError(
             lines[error.row],
             f"{error}. incflow solves undirected networks, so say how the two directions become "

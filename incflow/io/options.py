@@ -34,6 +34,9 @@ class Options:
     labels: str | None = None
     date_format: str | None = None
     encoding: str | None = None
+    directed: bool | None = False
+    weights: str | None = None
+    problem: str | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None:

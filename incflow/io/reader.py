@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import IO, Any, TypeAlias
 
+import numpy as np
+
 from incflow._core.labels import MAX_EDGES
 from incflow.edges import EdgeList
 from incflow.io.delimited import EdgeTable
@@ -59,6 +61,9 @@ def read_edges(
     labels: str | None = None,
     date_format: str | None = None,
     encoding: str | None = None,
+    directed: bool | None = False,
+    weights: str | None = None,
+    problem: str | None = None,
 ) -> EdgeList:
     """Reads an edge list, or a DIMACS, Matrix Market, METIS or TNTP file, plain or compressed.
 
@@ -98,7 +103,7 @@ def read_edges(
     """
     options = Options(
         columns, time, arcs, format, header, skip, delimiter, decimal, comments, labels,
-        date_format, encoding,
+        date_format, encoding, directed, weights, problem,
     )  # fmt: skip
     with open_lines(path, options, live=False) as (lines, unpacker):
         edges = _read_special(lines, options, unpacker.name)
@@ -196,6 +201,10 @@ def _described(
     edges: EdgeList, amount: str, lines: Lines, unpacker: Unpacker, options: Options
 ) -> EdgeList:
     notes = [edges.description]
+    if options.directed and edges.reverse is None and not re.match("METIS|.*symmetric$", notes[0]):
+        edges = replace(edges, reverse=np.zeros(len(edges), np.int64))
+    if options.weights is not None:
+        edges = replace(edges, weight_name=options.weights)
     if options.arcs is not None:
         notes.append(f"arcs joined by {options.arcs}")
     if lines.encoding != "utf-8":

@@ -69,7 +69,7 @@ def read_tntp(lines: Lines, options: Options) -> EdgeList:
     is_numbered = u.dtype.kind == "i" and max(u.max(initial=0), v.max(initial=0)) <= count
     declared = range(1, count + 1) if is_numbered else ()
     arcs = EdgeList(u, v, weight, description=", ".join(notes), weight_name=name, declared=declared)
-    return undirected(arcs, columns[0].lines, options.arcs)
+    return undirected(arcs, columns[0].lines, options)
 
 
 def _names(heading: bytes, width: int) -> list[str]:
