@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from itertools import zip_longest
 from typing import Any
 
 import gmpy2
@@ -21,16 +22,30 @@ DOWN = gmpy2.context(precision=PRECISION, round=gmpy2.RoundDown)
 ZERO = gmpy2.mpfr(0)
 INFINITY = gmpy2.inf()
 
+_PIECE = 2**15
+
+
+def pieces(count: int) -> Iterator[slice]:
+    """Stretches of `range(count)`. NumPy's loops over objects ignore Ctrl-C, so they stay short."""
+    return (slice(start, start + _PIECE) for start in range(0, max(count, 1), _PIECE))
+
+
+def piecewise(function: Callable[..., Any], *columns: NDArray[Any]) -> NDArray[Any]:
+    """`function(*columns)`, for a function that works entry by entry."""
+    parts = [function(*(column[at] for column in columns)) for at in pieces(len(columns[0]))]
+    return np.concatenate(parts)
+
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """A binary point: the integer i stands for `i / 2**bits`."""
+    """A unit to count in: the integer i stands for `i / (divisor * 2**bits)`."""
 
     bits: int
+    divisor: int = 1
 
     @classmethod
-    def holding(cls, *columns: NDArray[Any]) -> FixedPoint:
-        """A point fine enough for every entry of these finite columns."""
+    def holding(cls, *columns: NDArray[Any], divisor: int = 1) -> FixedPoint:
+        """A point fine enough for every int and float of these finite columns."""
         bits = 0
         for column in columns:
             if column.dtype == object:
@@ -38,23 +53,29 @@ class FixedPoint:
             if column.dtype.kind == "f":
                 _, exponents = np.frexp(column[column != 0])
                 bits = max(bits, 53 - int(exponents.min(initial=53)))
-        return cls(bits)
+        return cls(bits, divisor)
 
     def integers(self, column: NDArray[Any]) -> NDArray[np.object_]:
-        """The Python ints that stand for a finite column, exactly."""
+        """The Python ints that stand for a finite column. Only a finer rational is rounded down."""
+        return piecewise(self._integers, column)
+
+    def _integers(self, column: NDArray[Any]) -> Any:
+        if column.dtype == object:
+            unit = self.divisor << self.bits
+            ratios = (x.as_integer_ratio() for x in column)
+            return np.array([int(top * unit // bottom) for top, bottom in ratios], object)
         if column.dtype.kind == "f":
             fractions, exponents = np.frexp(column)
             mantissas = np.ldexp(fractions, 53).astype(np.int64)
             shifts = np.where(column == 0, 0, exponents + (self.bits - 53))
-            return np.asarray(mantissas.astype(object) << shifts.astype(object))
-        if column.dtype == object:
-            ratios = (x.as_integer_ratio() for x in column)
-            return np.array([(top << self.bits) // bottom for top, bottom in ratios], object)
-        return np.asarray(column.astype(object) << self.bits)
+            counts = mantissas.astype(object) << shifts.astype(object)
+        else:
+            counts = column.astype(object) << self.bits
+        return counts if self.divisor == 1 else counts * self.divisor
 
     def rational(self, integer: int) -> Any:
         """The mpq that an integer stands for."""
-        return gmpy2.mpq(integer, 1 << self.bits)
+        return gmpy2.mpq(integer, self.divisor << self.bits)
 
 
 def scaled(integer: int, exponent: int, rounding: Any) -> Any:
@@ -63,6 +84,24 @@ def scaled(integer: int, exponent: int, rounding: Any) -> Any:
     if exponent >= 0:
         return rounding.mul_2exp(exact, exponent)
     return rounding.div_2exp(exact, -exponent)
+
+
+def scaled_sum(a: int, a_exponent: int, b: int, b_exponent: int, rounding: Any) -> Any:
+    """`a * 2**a_exponent + b * 2**b_exponent`, accurate however much the two cancel."""
+    if not b:
+        return scaled(a, a_exponent, rounding)
+    if not a or abs(a.bit_length() + a_exponent - b.bit_length() - b_exponent) > 2:
+        return rounding.add(scaled(a, a_exponent, rounding), scaled(b, b_exponent, rounding))
+    least = min(a_exponent, b_exponent)
+    return scaled((a << a_exponent - least) + (b << b_exponent - least), least, rounding)
+
+
+def exact_sum(terms: list[Any]) -> Any:
+    """A sum of mpq, taken in pairs, so that unrelated denominators cost no quadratic time."""
+    while len(terms) > 1:
+        pairs = zip_longest(terms[::2], terms[1::2], fillvalue=0)
+        terms = [first + second for first, second in pairs]
+    return terms[0] if terms else gmpy2.mpq(0)
 
 
 def sum_up(terms: Iterable[Any]) -> Any:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -13,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow.certificate import Certificate
+from incflow.certificate.labels import are_distinct
 from incflow.errors import CertificateError
-from incflow.verification.arithmetic import show
+from incflow.verification.arithmetic import piecewise, show
 
 MAX_INTEGER_BITS = 4096
 MAX_COUNT = 2**31 - 1
-MAX_SAME_HASH = 1024
 
 
 def require(holds: NDArray[np.bool_], name: str, values: NDArray[Any], fault: str) -> None:
@@ -52,17 +54,49 @@ def _plain_number(value: Any, name: str) -> int | float:
     return int(value)
 
 
-def numbers(value: Any, name: str, length: int | None) -> NDArray[Any]:
+def _exact_number(value: Any, name: str) -> Any:
+    """As `_plain_number`, or an mpq."""
+    if not isinstance(value, Fraction | Decimal | gmpy2.mpq | gmpy2.mpz):
+        return _plain_number(value, name)
+    if isinstance(value, Decimal):
+        if not value.is_finite():
+            return math.nan if value.is_nan() else float(value)
+        _, digits, exponent = value.as_tuple()
+        if max(len(digits), abs(int(exponent))) > MAX_INTEGER_BITS:
+            raise CertificateError(f"{name} has more than {MAX_INTEGER_BITS} bits")
+    top, bottom = value.as_integer_ratio()
+    if max(top.bit_length(), bottom.bit_length()) > MAX_INTEGER_BITS:
+        raise CertificateError(f"{name} has more than {MAX_INTEGER_BITS} bits")
+    return int(top) if bottom == 1 else gmpy2.mpq(top, bottom)
+
+
+def numbers(
+    value: Any, name: str, length: int | None, read: Callable[[Any, str], Any] = _plain_number
+) -> NDArray[Any]:
     """A column without NaN: integers, float64, or objects that are Python ints and floats."""
     column = _column(value, name, length)
     if column.dtype == object:
-        column = np.array([_plain_number(x, f"{name}[{i}]") for i, x in enumerate(column)], object)
+        entries = (read(x, f"{name}[{i}]") for i, x in enumerate(column))
+        column = np.fromiter(entries, object, len(column))
     elif column.dtype.kind == "f" and column.dtype.itemsize <= 8:
         column = column.astype(np.float64, copy=False)
     elif column.dtype.kind not in "iu":
         raise CertificateError(f"{name} must hold integers or doubles, not {column.dtype}")
-    require(column == column, name, column, "is not a number")
+    require(piecewise(np.equal, column, column), name, column, "is not a number")
     return column
+
+
+def amounts(value: Any, name: str, length: int | None) -> NDArray[Any]:
+    """As `numbers`, but the objects may be rationals too, which become mpq."""
+    return numbers(value, name, length, _exact_number)
+
+
+def is_finite(column: NDArray[Any]) -> NDArray[np.bool_]:
+    """By entry, for what `numbers` or `amounts` gave."""
+    if column.dtype != object:
+        return np.asarray(np.isfinite(column))
+    finite = (not isinstance(x, float) or math.isfinite(x) for x in column)
+    return np.fromiter(finite, bool, len(column))
 
 
 def floats(value: Any, name: str, length: int | None, *, finite: bool = True) -> NDArray[Any]:
@@ -97,6 +131,13 @@ def flags(value: Any, name: str, length: int) -> NDArray[np.bool_]:
     return np.asarray(column.astype(np.uint8) != 0)
 
 
+def flag(value: Any, name: str) -> bool:
+    """One boolean."""
+    if not isinstance(value, bool | np.bool_):
+        raise CertificateError(f"{name} must be a boolean, not {type(value).__name__}")
+    return bool(value)
+
+
 def scalar(value: Any, name: str, least: int, most: int) -> int | float:
     """A number from `least` to `most`."""
     number = _plain_number(value, name)
@@ -113,8 +154,8 @@ def integer(value: Any, name: str, least: int, most: int) -> int:
     return number
 
 
-def _exactly(number: int | float) -> Any:
-    return gmpy2.mpq(number) if isinstance(number, int) else gmpy2.mpfr(number)
+def _exactly(number: Any) -> Any:
+    return gmpy2.mpfr(number) if isinstance(number, float) else gmpy2.mpq(number)
 
 
 def _claim(value: Any, name: str) -> Any:
@@ -122,7 +163,7 @@ def _claim(value: Any, name: str) -> Any:
     if isinstance(value, Fraction | gmpy2.mpq | gmpy2.mpz):
         return gmpy2.mpq(value)
     if not isinstance(value, gmpy2.mpfr):
-        value = _exactly(_plain_number(value, name))
+        value = _exactly(_exact_number(value, name))
     if value != value:
         raise CertificateError(f"{name} is not a number")
     return value
@@ -134,19 +175,6 @@ def show_label(label: Any) -> str:
         return reprlib.repr(label.item() if isinstance(label, np.generic) else label)
     except ValueError:
         return "(an integer too long to print)"
-
-
-def are_distinct(labels: Sequence[Any] | NDArray[Any]) -> bool:
-    """Whether no two are equal. One set of them all would take quadratic time on crafted hashes."""
-    hashes = np.fromiter(map(hash, labels), np.int64, len(labels))
-    order = np.argsort(hashes)
-    _, starts, sizes = np.unique(hashes[order], return_index=True, return_counts=True)
-    if sizes.max(initial=0) > MAX_SAME_HASH:
-        raise ValueError(f"more than {MAX_SAME_HASH} are equal or have the same hash")
-    return all(
-        len({labels[i] for i in order[start : start + size].tolist()}) == size
-        for start, size in zip(starts[sizes > 1].tolist(), sizes[sizes > 1].tolist(), strict=True)
-    )
 
 
 def _vertex_count(labels: Any, column: Any, name: str) -> int:

@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
 from incflow.certificate import MaxFlowCertificate
 from incflow.errors import CertificateError
 from incflow.verification import fields
-from incflow.verification.arithmetic import INFINITY, FixedPoint, float_above, float_below, show
+from incflow.verification.arithmetic import (
+    INFINITY,
+    FixedPoint,
+    exact_sum,
+    float_above,
+    float_below,
+    pieces,
+    piecewise,
+    show,
+)
 from incflow.verification.fields import Network
 from incflow.verification.routing import adjacency, net_inflow
 
@@ -21,24 +31,33 @@ Indices = NDArray[np.int64]
 def verify_max_flow(certificate: MaxFlowCertificate) -> tuple[Any, Any]:
     """The flow's value and the cut's capacity, once they are shown to prove the claims."""
     network = Network.read(certificate, "cut")
-    capacity = fields.numbers(certificate.capacity, "capacity", network.m)
-    fields.require(capacity >= 0, "capacity", capacity, "is negative")
+    capacity = _read_capacity(certificate.capacity, "capacity", network.m)
+    reverse = capacity
+    if certificate.reverse is not None:
+        reverse = _read_capacity(certificate.reverse, "reverse", network.m)
     side = fields.flags(certificate.cut, "cut", network.n)
     sources, sinks = _terminals(certificate, network)
 
-    value = _flow_value(certificate, network, capacity, sources, sinks)
+    value = _flow_value(certificate, network, capacity, reverse, sources, sinks)
     network.check_lower(value, "the flow's value is")
     if value == INFINITY:
         network.check_upper(value, "the flow's value is")
         return math.inf, math.inf
     _check_separates(network, side, sources, sinks)
-    bound = _total(capacity[side[network.u] != side[network.v]])
+    tail_in, head_in = side[network.u], side[network.v]
+    bound = _total(capacity[tail_in & ~head_in], reverse[head_in & ~tail_in])
     network.check_upper(bound, "the cut's capacity is")
 
-    integral = capacity.dtype.kind != "f"
+    integral = "f" not in (capacity.dtype.kind, reverse.dtype.kind)
     lower = _plain(value, float_below(value), integral)
     upper = _plain(bound, float_above(bound), integral)
     return network.tightest(lower, upper, certificate)
+
+
+def _read_capacity(value: Any, name: str, m: int) -> NDArray[Any]:
+    capacity = fields.amounts(value, name, m)
+    fields.require(piecewise(lambda x: x >= 0, capacity), name, capacity, "is negative")
+    return capacity
 
 
 def _plain(exact: Any, rounded: float, integral: bool) -> int | float:
@@ -63,29 +82,46 @@ def _flow_value(
     certificate: MaxFlowCertificate,
     network: Network,
     capacity: NDArray[Any],
+    reverse: NDArray[Any],
     sources: Indices,
     sinks: Indices,
 ) -> Any:
     """The net flow into the sinks, after checking capacities and conservation."""
-    flow = fields.numbers(certificate.flow, "flow", network.m)
+    flow = fields.amounts(certificate.flow, "flow", network.m)
     extra_edges = fields.indices(certificate.remainder_edges, "remainder_edges", None, network.m)
-    extra = fields.floats(certificate.remainder, "remainder", len(extra_edges))
-    endless = (flow == math.inf) | (flow == -math.inf)
-    fields.require(~endless | (capacity == math.inf), "flow", flow, "exceeds its capacity")
+    extra = fields.amounts(certificate.remainder, "remainder", len(extra_edges))
+    fields.require(fields.is_finite(extra), "remainder", extra, "is not finite")
+    endless = np.flatnonzero(~fields.is_finite(flow))
+    limited = np.where(
+        flow[endless] > 0, fields.is_finite(capacity[endless]), fields.is_finite(reverse[endless])
+    )
+    if limited.any():
+        edge = endless[np.argmax(limited)]
+        raise CertificateError(f"flow[{edge}] = {flow[edge]} exceeds its capacity")
 
-    used = flow != 0
+    used = piecewise(lambda x: x != 0, flow)
     used[extra_edges] = True
-    edges = np.flatnonzero(used)
-    finite_flow = np.where(endless[edges], 0, flow[edges])
-    limited = capacity[edges] != math.inf
-    limits = capacity[edges[limited]]
-    point = FixedPoint.holding(finite_flow, extra, limits)
+    used[endless] = False
+    edges, counted = np.flatnonzero(used), used[extra_edges]
+    finite_flow, extra = flow[edges], extra[counted]
+    limits = [(-1, "reverse capacity", reverse), (1, "capacity", capacity)]
+    point = FixedPoint.holding(
+        finite_flow,
+        extra,
+        *(limit[used & fields.is_finite(limit)] for _, _, limit in limits),
+        divisor=_common_denominator(finite_flow, extra),
+    )
     exact = point.integers(finite_flow)
-    np.add.at(exact, np.searchsorted(edges, extra_edges), point.integers(extra))
-    _check_capacities(point, edges[limited], exact[limited], point.integers(limits))
+    places = np.searchsorted(edges, extra_edges[counted])
+    for at in pieces(len(extra)):
+        np.add.at(exact, places[at], point.integers(extra[at]))
+    for at in pieces(len(edges)):
+        for sign, name, limit in limits:
+            told = "capacity" if reverse is capacity else name
+            _check_limit(point, edges[at], sign * exact[at], limit, told)
 
-    if endless.any():
-        _check_infinite_path(network, flow, np.flatnonzero(endless), sources, sinks)
+    if len(endless):
+        _check_infinite_path(network, flow, endless, sources, sinks)
         return INFINITY
     inflow = net_inflow(network.n, network.u[edges], network.v[edges], exact)
     value = point.rational(sum(inflow[sinks]))
@@ -98,15 +134,30 @@ def _flow_value(
     return value
 
 
-def _check_capacities(
-    point: FixedPoint, edges: Indices, flow: NDArray[Any], capacity: NDArray[Any]
+def _common_denominator(*columns: NDArray[Any]) -> int:
+    """That of the rationals among the flows. Every flow grows by its length, hence the limit."""
+    common = 1
+    for amount in (x for column in columns if column.dtype == object for x in column):
+        if isinstance(amount, gmpy2.mpq) and common % amount.denominator:
+            common = math.lcm(common, int(amount.denominator))
+            if common.bit_length() > fields.MAX_INTEGER_BITS:
+                raise CertificateError(
+                    f"the flows' common denominator has more than {fields.MAX_INTEGER_BITS} bits"
+                )
+    return common
+
+
+def _check_limit(
+    point: FixedPoint, edges: Indices, flow: NDArray[Any], limit: NDArray[Any], name: str
 ) -> None:
-    excess = np.abs(flow) - capacity
-    if len(over := np.flatnonzero(excess > 0)):
-        at = over[0]
+    """Rejects a flow above its limit. A whole count exceeds a limit only if it does its floor."""
+    at_risk = (flow > 0) & fields.is_finite(limit[edges])
+    edges, flow = edges[at_risk], flow[at_risk]
+    if len(over := np.flatnonzero(flow > point.integers(limit[edges]))):
+        edge, most = edges[over[0]], _total(limit[edges[over[:1]]])
         raise CertificateError(
-            f"the flow on edge {edges[at]} exceeds its capacity "
-            f"{show(point.rational(capacity[at]))} by {show(point.rational(excess[at]))}"
+            f"the flow on edge {edge} exceeds its {name} "
+            f"{show(most)} by {show(point.rational(flow[over[0]]) - most)}"
         )
 
 
@@ -136,8 +187,15 @@ def _check_separates(
             )
 
 
-def _total(capacities: NDArray[Any]) -> Any:
-    if (capacities == math.inf).any():
+def _total(*columns: NDArray[Any]) -> Any:
+    """The sum of capacities, exactly."""
+    if not all(fields.is_finite(column).all() for column in columns):
         return INFINITY
-    point = FixedPoint.holding(capacities)
-    return point.rational(sum(point.integers(capacities)))
+    terms = []
+    for column in columns:
+        if column.dtype == object:
+            terms += [gmpy2.mpq(*x.as_integer_ratio()) for x in column]
+        else:
+            point = FixedPoint.holding(column)
+            terms += [point.rational(sum(point.integers(column[at]))) for at in pieces(len(column))]
+    return exact_sum(terms)

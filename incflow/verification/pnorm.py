@@ -14,14 +14,22 @@ from numpy.typing import NDArray
 
 from incflow.certificate import PNormCertificate
 from incflow.verification import fields
-from incflow.verification.arithmetic import DOWN, INFINITY, UP, ZERO, FixedPoint, scaled
+from incflow.verification.arithmetic import (
+    DOWN,
+    INFINITY,
+    UP,
+    ZERO,
+    FixedPoint,
+    piecewise,
+    scaled_sum,
+)
 from incflow.verification.costs import Costs
 from incflow.verification.fields import Network
 from incflow.verification.routing import Forest, route_exactly
 
 MAX_P = 2**20
 MAX_EXPONENT = 2**30
-# A component is balanced if its demands sum to at most 2**-BALANCE_BITS of their absolute sum.
+# Demands with a float among them balance if they sum to at most 2**-BALANCE_BITS of their sizes.
 BALANCE_BITS = 40
 
 Integers = NDArray[np.object_]
@@ -32,7 +40,7 @@ def verify_pnorm(certificate: PNormCertificate) -> tuple[Any, Any]:
     network = Network.read(certificate, "potentials")
     costs = _read_costs(certificate, network.m)
     flow = fields.floats(certificate.flow, "flow", network.m)
-    stated_demand = fields.floats(certificate.demand, "demand", network.n)
+    stated_demand, is_rounded = _read_demand(certificate, network.n)
     potentials = fields.floats(certificate.potentials, "potentials", network.n)
     exponent = fields.integer(
         certificate.potential_exponent, "potential_exponent", -MAX_EXPONENT, MAX_EXPONENT
@@ -42,7 +50,7 @@ def verify_pnorm(certificate: PNormCertificate) -> tuple[Any, Any]:
     fields.require(costs.is_usable[forest], "forest", forest, "is an edge with infinite w")
 
     point = FixedPoint.holding(flow, stated_demand)
-    demand = _balanced(network, costs, point.integers(stated_demand))
+    demand = _balanced(network, costs, point.integers(stated_demand), is_rounded)
     if demand is None:
         network.check_upper(INFINITY, "the demand cannot be routed, so the optimum is")
         fields.require(flow == 0, "flow", flow, "is not 0, yet the demand cannot be routed")
@@ -65,7 +73,21 @@ def _read_costs(certificate: PNormCertificate, m: int) -> Costs:
     return Costs(p, g, r, w)
 
 
-def _balanced(network: Network, costs: Costs, demand: Integers) -> Integers | None:
+def _read_demand(certificate: PNormCertificate, n: int) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The demand, and which of its entries may carry rounding."""
+    demand = fields.numbers(certificate.demand, "demand", n)
+    fields.require(fields.is_finite(demand), "demand", demand, "is not finite")
+    floats = demand if demand.dtype.kind == "f" else np.zeros(n)
+    if demand.dtype == object:
+        floats = np.array([x if isinstance(x, float) else 0.0 for x in demand])
+    if fields.flag(certificate.rounded_demand, "rounded_demand"):
+        return demand, floats != 0
+    return demand, (floats != np.floor(floats)) | (np.abs(floats) >= 2**53)
+
+
+def _balanced(
+    network: Network, costs: Costs, demand: Integers, is_rounded: NDArray[np.bool_]
+) -> Integers | None:
     """The demand with each component's rounding error taken off its largest entry, if routable."""
     root = Forest.spanning(network, np.flatnonzero(costs.is_usable)).root
     components: dict[int, list[int]] = {}
@@ -74,7 +96,7 @@ def _balanced(network: Network, costs: Costs, demand: Integers) -> Integers | No
     balanced = demand.copy()
     for members in components.values():
         error, sizes = sum(demand[members]), np.abs(demand[members])
-        if abs(error) << BALANCE_BITS > sum(sizes):
+        if abs(error) << BALANCE_BITS > (sum(sizes) if is_rounded[members].any() else 0):
             return None
         balanced[members[np.argmax(sizes)]] -= error
     return balanced
@@ -94,31 +116,35 @@ def _dual_bound(
     stated potential of its root in a forest of such edges, plus the sum of g on the way from there.
     These two parts stay apart as exact integers, since their exponents may be far from each other.
     """
-    u, v = network.u, network.v
     is_linear = (costs.r == 0) & (costs.w == 0)
     forest = Forest.spanning(network, np.flatnonzero(is_linear))
     g_point, x_point = FixedPoint.holding(costs.g), FixedPoint.holding(potentials)
     g = g_point.integers(costs.g)
     stated, offset = x_point.integers(potentials[forest.root]), _offsets(network, forest, g)
-    stated_drop, offset_drop = stated[v] - stated[u], offset[v] - offset[u] - g
+    stated_drop = piecewise(lambda u, v: stated[v] - stated[u], network.u, network.v)
+    offset_drop = _mismatch(network, offset, g)
     if offset_drop[is_linear].any():
         return -INFINITY  # a cycle of linear edges lowers the cost without end
 
     def join(stated_part: int, offset_part: int, bits: int, rounding: Any) -> Any:
-        first = scaled(stated_part, exponent - x_point.bits - bits, rounding)
-        if not offset_part:
-            return first
-        return rounding.add(first, scaled(offset_part, -g_point.bits - bits, rounding))
+        stated_exponent = exponent - x_point.bits - bits
+        return scaled_sum(stated_part, stated_exponent, offset_part, -g_point.bits - bits, rounding)
 
     def slope(stated_part: int, offset_part: int) -> Any:
         if not offset_part:
             return join(abs(stated_part), 0, 0, UP)
         return max(join(stated_part, offset_part, 0, UP), join(-stated_part, -offset_part, 0, UP))
 
-    edges = np.flatnonzero(((stated_drop != 0) | (offset_drop != 0)) & costs.is_usable)
+    is_taut = piecewise(lambda a, b: (a != 0) | (b != 0), stated_drop, offset_drop)
+    edges, terminals = np.flatnonzero(is_taut & costs.is_usable), np.flatnonzero(demand).tolist()
     slopes = list(map(slope, stated_drop[edges], offset_drop[edges]))
-    work = join(sum(demand * stated), sum(demand * offset), demand_point.bits, DOWN)
-    penalty = costs.conjugate(edges, slopes) if INFINITY not in slopes else INFINITY
+    work = join(
+        sum(demand[i] * stated[i] for i in terminals),
+        sum(demand[i] * offset[i] for i in terminals),
+        demand_point.bits,
+        DOWN,
+    )
+    penalty = INFINITY if any(y == INFINITY for y in slopes) else costs.conjugate(edges, slopes)
     bound = DOWN.sub(work, penalty)
     return bound if costs.g.any() else max(ZERO, bound, _rescaled(costs, work, penalty))
 
@@ -127,8 +153,12 @@ def _no_cycle_gains(network: Network, costs: Costs) -> bool:
     """Whether g sums to zero around every cycle, so that no circulation costs less than none."""
     forest = Forest.spanning(network, np.flatnonzero(costs.is_usable))
     g = FixedPoint.holding(costs.g).integers(costs.g)
-    offset = _offsets(network, forest, g)
-    return bool((offset[network.v] - offset[network.u] == g)[costs.is_usable].all())
+    return not _mismatch(network, _offsets(network, forest, g), g)[costs.is_usable].any()
+
+
+def _mismatch(network: Network, offset: Integers, g: Integers) -> Integers:
+    """By edge, how far the offsets rise beyond g."""
+    return piecewise(lambda u, v, g: offset[v] - offset[u] - g, network.u, network.v, g)
 
 
 def _offsets(network: Network, forest: Forest, g: Integers) -> Integers:

@@ -7,6 +7,7 @@ For any potentials x and any unit current f,
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from incflow.verification.arithmetic import (
     FixedPoint,
     float_above,
     float_below,
+    pieces,
+    piecewise,
     scaled,
     sum_up,
 )
@@ -76,7 +79,9 @@ class _Circuit:
         demand = np.zeros(self.network.n, object)
         demand[self.source], demand[self.sink] = -1 << point.bits, 1 << point.bits
         current = route_exactly(self.network, point, point.integers(flow), demand, forest)
-        return self._weighted_squares(np.array(current, object), point, self.is_resistance)
+        return self._weighted_squares(
+            np.fromiter(current, object, len(current)), point, self.is_resistance
+        )
 
     def dual_bound(self, potentials: NDArray[np.float64]) -> Any:
         """A lower bound on the resistance. Shorted vertices share one potential."""
@@ -87,7 +92,7 @@ class _Circuit:
         voltage = exact[self.source] - exact[self.sink]
         if voltage == 0:
             return ZERO
-        drops = exact[network.u] - exact[network.v]
+        drops = piecewise(lambda u, v: exact[u] - exact[v], network.u, network.v)
         power = self._weighted_squares(drops, point, ~self.is_resistance)
         return DOWN.div(scaled(voltage**2, -2 * point.bits, DOWN), power)
 
@@ -95,21 +100,28 @@ class _Circuit:
         self, values: NDArray[np.object_], point: FixedPoint, multiply: NDArray[np.bool_]
     ) -> Any:
         """Bounds the sum over proper resistors of value^2 times, or else over, the weight."""
-        live = ~self.is_open & ~self.is_short & (values != 0)
-        squares, multiply = values[live] * values[live], multiply[live]
-        fractions, exponents = np.frexp(self.weight[live])
-        mantissas, exponents = np.ldexp(fractions, 53).astype(np.int64), exponents - 53
-        # Products are exact. Quotients are rounded up, with more than PRECISION bits to spare.
-        terms, spare = np.empty_like(squares), PRECISION + 64
-        terms[multiply] = squares[multiply] * mantissas[multiply].astype(object)
-        terms[~multiply] = -(
-            (squares[~multiply] << spare) // (-mantissas[~multiply]).astype(object)
-        )
-        exponents = np.where(multiply, exponents, -exponents - spare)
-        distinct, group = np.unique(exponents, return_inverse=True)
-        totals = np.zeros(len(distinct), object)
-        np.add.at(totals, group, terms)
+        weight = np.where(self.is_open | self.is_short, 0, self.weight)
         return sum_up(
             scaled(total, exponent - 2 * point.bits, UP)
-            for total, exponent in zip(totals, distinct.tolist(), strict=True)
+            for at in pieces(len(values))
+            for total, exponent in _square_totals(values[at], weight[at], multiply[at])
         )
+
+
+def _square_totals(
+    values: NDArray[np.object_], weight: NDArray[np.float64], multiply: NDArray[np.bool_]
+) -> Iterator[tuple[int, int]]:
+    """Pairs of an integer and its power of two. A weight of 0 adds nothing."""
+    live = (weight != 0) & (values != 0)
+    squares, multiply = values[live] * values[live], multiply[live]
+    fractions, exponents = np.frexp(weight[live])
+    mantissas, exponents = np.ldexp(fractions, 53).astype(np.int64), exponents - 53
+    # Products are exact. Quotients are rounded up, with more than PRECISION bits to spare.
+    terms, spare = np.empty_like(squares), PRECISION + 64
+    terms[multiply] = squares[multiply] * mantissas[multiply].astype(object)
+    terms[~multiply] = -((squares[~multiply] << spare) // (-mantissas[~multiply]).astype(object))
+    exponents = np.where(multiply, exponents, -exponents - spare)
+    distinct, group = np.unique(exponents, return_inverse=True)
+    totals = np.zeros(len(distinct), object)
+    np.add.at(totals, group, terms)
+    return zip(totals, distinct.tolist(), strict=True)

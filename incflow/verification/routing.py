@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow.errors import CertificateError
-from incflow.verification.arithmetic import FixedPoint, show
+from incflow.verification.arithmetic import FixedPoint, pieces, piecewise, show
 from incflow.verification.fields import Network
 
 # An imbalance is rounding if it is at most 2**-IMBALANCE_BITS of the busiest vertex's traffic.
@@ -28,8 +28,8 @@ class Forest:
         """A forest with the same components as the given edges."""
         u, v = network.u[edges], network.v[edges]
         first, neighbour, order = adjacency(network.n, np.append(u, v), np.append(v, u))
-        edge_at = np.tile(edges, 2)[order].tolist()
-        is_alone = np.diff(first) == 0
+        edge_at = np.tile(edges, 2)[order].data
+        is_alone = np.diff(np.asarray(first)) == 0
         root = np.where(is_alone, np.arange(network.n), -1).tolist()
         links = []
         for start in np.flatnonzero(~is_alone).tolist():
@@ -49,11 +49,11 @@ class Forest:
 
 def adjacency(
     n: int, tails: NDArray[np.int64], heads: NDArray[np.int64]
-) -> tuple[list[int], list[int], NDArray[np.intp]]:
+) -> tuple[memoryview, memoryview, NDArray[np.int64]]:
     """Arcs sorted by tail: where each vertex's arcs begin, their heads, and their old positions."""
-    order = np.argsort(tails, kind="stable")
+    order = np.sort(tails << 32 | np.arange(len(tails))) & (2**32 - 1)
     first = np.append(0, np.cumsum(np.bincount(tails, minlength=n)))
-    return first.tolist(), heads[order].tolist(), order
+    return first.data, heads[order].data, order
 
 
 def net_inflow(
@@ -61,8 +61,9 @@ def net_inflow(
 ) -> NDArray[np.object_]:
     """Inflow minus outflow at each vertex, in Python ints."""
     inflow = np.zeros(n, object)
-    np.add.at(inflow, v, flow)
-    np.subtract.at(inflow, u, flow)
+    for at in pieces(len(flow)):
+        np.add.at(inflow, v[at], flow[at])
+        np.subtract.at(inflow, u[at], flow[at])
     return inflow
 
 
@@ -77,11 +78,11 @@ def route_exactly(
     forest = Forest.spanning(network, forest_edges)
     if len(forest.links) != len(forest_edges):
         raise CertificateError("the edges in forest repeat or close a cycle")
-    missing = demand - net_inflow(network.n, network.u, network.v, flow)
+    missing = piecewise(np.subtract, demand, net_inflow(network.n, network.u, network.v, flow))
     _check_is_rounding(network, point, missing, flow, demand)
 
     routed: list[int] = flow.tolist()
-    owed, heads = missing.tolist(), network.v.tolist()
+    owed, heads = missing.tolist(), network.v.data
     for vertex, parent, edge in reversed(forest.links):
         routed[edge] += owed[vertex] if heads[edge] == vertex else -owed[vertex]
         owed[parent] += owed[vertex]
@@ -102,15 +103,17 @@ def _check_is_rounding(
     flow: NDArray[Any],
     demand: NDArray[Any],
 ) -> None:
-    if not missing.any():
+    worst = max(range(network.n), key=lambda vertex: abs(missing[vertex]), default=None)
+    if worst is None or not missing[worst]:
         return
-    traffic = np.abs(demand)
-    proper = network.u != network.v
-    amounts = np.abs(flow[proper])
-    np.add.at(traffic, network.u[proper], amounts)
-    np.add.at(traffic, network.v[proper], amounts)
-    worst = int(np.argmax(np.abs(missing)))
-    if abs(missing[worst]) << IMBALANCE_BITS > traffic.max():
+    traffic = piecewise(np.abs, demand)
+    for at in pieces(network.m):
+        u, v = network.u[at], network.v[at]
+        amounts = np.where(u == v, 0, np.abs(flow[at]))
+        np.add.at(traffic, u, amounts)
+        np.add.at(traffic, v, amounts)
+    needed = abs(missing[worst]) << IMBALANCE_BITS
+    if all(amount < needed for amount in traffic):
         raise CertificateError(
             f"the flow is not conserved: it misses the demand of {network.vertex(worst)} by "
             f"{show(point.rational(missing[worst]))}, which is more than rounding"

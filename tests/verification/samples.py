@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from incflow import MaxFlowCertificate, PNormCertificate, ResistanceCertificate
+from incflow.certificate import exact_column
 
 PAD = 2e-15
 
@@ -30,6 +31,20 @@ def max_flow(**changes):
         "upper": 6,
     }
     return MaxFlowCertificate(**fields | changes)
+
+
+def one_way(**changes):
+    """Money on one-way edges: s>a:inf, a>t:0.70, t<s:0.10, t>s:5. The maximum flow is 0.80."""
+    fields = {
+        "u": ints(0, 1, 2, 2),
+        "v": ints(1, 2, 0, 0),
+        "capacity": exact_column(np.array([np.inf, 70, 0, 500]), 100),
+        "reverse": exact_column(np.array([0, 0, 10, 0]), 100),
+        "flow": exact_column(np.array([70, 70, -10, 0]), 100),
+        "lower": Fraction(4, 5),
+        "upper": Fraction(4, 5),
+    }
+    return max_flow(**fields | changes)
 
 
 RESISTANCE = Fraction(5, 7)
@@ -78,4 +93,18 @@ def pnorm(**changes):
     return PNormCertificate(**fields | changes)
 
 
-ALL = [max_flow, resistance, pnorm]
+def large_demand(**changes):
+    """2**60 + 1 units along free edges. No float holds the demand, and the optimum is 0."""
+    amount = 2**60 + 1
+    fields = {name: np.zeros(3) for name in ("g", "r", "w", "potentials")} | {
+        "demand": np.array([-amount, 0, amount]),
+        "flow": np.array([amount, 0, amount], np.float64),
+        "rounded_demand": True,
+        "lower": 0,
+        "upper": 0,
+    }
+    return pnorm(**fields | changes)
+
+
+FORMAT_1 = [max_flow, resistance, pnorm]
+ALL = [*FORMAT_1, one_way, large_demand]

@@ -4,6 +4,8 @@ import hashlib
 import json
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 
 import gmpy2
 import numpy as np
@@ -26,6 +28,8 @@ for path in sys.argv[1:]:
 HUGE, TINY = gmpy2.mpfr(2) ** (2**30 - 2), gmpy2.mpfr(2) ** (2 - 2**30)
 WIDE = np.array([5e-324, 1.7e308, 1.0])
 SAME_HASH = [i * sys.hash_info.modulus for i in range(10**5)]
+UNRELATED = np.array([Fraction(1, 2**40 + i) for i in range(20_000)])
+PARALLEL = {"u": np.zeros(len(UNRELATED), int), "v": np.full(len(UNRELATED), 2)}
 NO_CLAIM = {"lower": -np.inf, "upper": np.inf}
 
 CERTIFICATES = {
@@ -53,6 +57,16 @@ CERTIFICATES = {
     "huge resistance": (samples.resistance(lower=HUGE), "rejected the lower bound"),
     "wide potentials": (samples.resistance(potentials=WIDE, **NO_CLAIM), "proved"),
     "long capacity": (samples.max_flow(capacity=[2**60000] * 4), "more than 4096 bits"),
+    "long decimal": (samples.max_flow(reverse=[Decimal("1e-999999999")] * 4), "4096 bits"),
+    "decimal claim": (samples.max_flow(upper=Decimal("1e999999999")), "4096 bits"),
+    "unrelated capacities": (
+        samples.max_flow(**PARALLEL, capacity=UNRELATED, flow=PARALLEL["u"], **NO_CLAIM),
+        "proved",
+    ),
+    "unrelated flows": (
+        samples.max_flow(**PARALLEL, capacity=UNRELATED, flow=UNRELATED),
+        "common denominator",
+    ),
     "far vertex": (samples.max_flow(sinks=np.array([10**18])), "not in range(3)"),
     "colliding labels": (
         samples.max_flow(labels=SAME_HASH, cut=np.arange(10**5) < 2),

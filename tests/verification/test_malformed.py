@@ -44,14 +44,16 @@ def damaged(column):
         yield np.full(len(column), 10**5000)
         yield np.array(column).astype(str)
         yield np.array(column).astype(complex)
-        yield np.array(column).astype("m8[s]")
+        yield np.zeros(len(column), "m8[s]")
         yield np.array(column)[:, None]
 
 
 @pytest.mark.parametrize(("make", "name"), FIELDS)
 def test_nonsense_in_any_field_is_rejected(make, name):
     original = getattr(make(), name)
-    values = list(NONSENSE)
+    values = [x for x in NONSENSE if (name, x is None) != ("reverse", True)]
+    if name == "rounded_demand":
+        values = [x for x in values if x is not True]
     if name == "labels":
         values += [["s", "a"], ["s", "s", "t"], ["s", [], "t"]]
     elif isinstance(original, np.ndarray):
@@ -91,7 +93,7 @@ def test_any_array_gives_bounds_within_the_claims_or_a_reason(field, data):
         reason = str(error)
         assert len(reason.split()) > 2
     else:
-        assert float(certificate.lower) <= lower <= upper <= float(certificate.upper)
+        assert certificate.lower <= lower <= upper <= certificate.upper
 
 
 def test_the_verifier_uses_no_solver_code():
@@ -101,8 +103,8 @@ def test_the_verifier_uses_no_solver_code():
         "import sys, types\n"
         "package = sys.modules['incflow'] = types.ModuleType('incflow')\n"
         f"package.__path__ = {list(incflow.__path__)!r}\n"
-        "import incflow.verification, incflow.verification.storage\n"
+        "import incflow.verification\n"
         "print(*{name.split('.')[1] for name in sys.modules if name.startswith('incflow.')})"
     )
     used = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert set(used) == {"verification", "certificate", "errors", "_files"}
+    assert set(used) == {"verification", "certificate", "errors", "_base"}

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from incflow import CertificateError, verify
-from tests.verification.samples import ints, pnorm
+from tests.verification.samples import ints, large_demand, pnorm
 
 INF = math.inf
 ANY = {"lower": -INF, "upper": INF}
@@ -144,6 +144,36 @@ def test_the_largest_demand_absorbs_rounding():
     assert verify(certificate) == (mpfr(0.1) + mpfr(0.2),) * 2
     with pytest.raises(CertificateError, match="lower bound"):
         verify(pnorm(**fields, lower=INF, upper=INF))
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.int64, object])
+def test_integer_demands_have_no_rounding_to_excuse(kind):
+    demand = np.array([-(10**13), 5, 10**13], kind)
+    fields = {"demand": demand, "flow": [1e13 + 5, 0, 1e13], **ANY}
+    with pytest.raises(CertificateError, match="cannot be routed"):
+        verify(pnorm(**fields))
+    assert verify(pnorm(demand=demand, flow=[0, 0, 0], lower=INF, upper=INF)) == (INF, INF)
+    if kind is np.float64:
+        assert verify(pnorm(**fields, rounded_demand=True))[1] < INF
+
+
+def test_integer_demands_beyond_the_floats():
+    assert verify(large_demand(g=[0, 0, 1], **ANY)) == (2**60 + 1,) * 2
+    with pytest.raises(CertificateError, match="cannot be routed"):
+        verify(large_demand(demand=[-(2**60), 0, 2**60 + 1]))
+    # Format 1 held these as floats, which no longer balance.
+    rounded = np.array([-(2**60 + 1), 1, 2**60], np.float64)
+    assert verify(large_demand(demand=rounded, rounded_demand=False)) == (0, 0)
+
+
+def test_a_potential_that_cancels_g_loses_no_digits():
+    """The dangling edge's slope is the potential of t, 2**-150 of its g."""
+    fields = {"u": [0, 1], "v": [1, 2], "g": [0, 1], "r": [2.0**-75] * 2, "w": [0, 0]}
+    witness = {"flow": [1, 0], "potentials": [0, 2.0**-149, 1], "potential_exponent": 0}
+    certificate = pnorm(**fields, **witness, demand=[-1, 1, 0], forest=[0, 1], **ANY)
+    assert verify(certificate) == (0, 2.0**-150)
+    stiff = pnorm(**vars(certificate) | {"r": [2.0**-75, 2.0**-74]})
+    assert verify(stiff) == (0.75 * 2.0**-150, 2.0**-150)
 
 
 def test_a_demand_that_cannot_be_routed():

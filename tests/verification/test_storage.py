@@ -16,6 +16,7 @@ import pytest
 
 from incflow import Certificate, CertificateError, verify
 from incflow._base.files import atomic_write
+from incflow.verification import storage
 from tests.verification import samples
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -50,11 +51,55 @@ def test_round_trip_writes_exactly_the_path(make, file):
     assert os.listdir(file.parent) == ["proof"]
 
 
-@pytest.mark.parametrize("make", samples.ALL)
+@pytest.mark.parametrize("make", samples.FORMAT_1)
 def test_format_1_stays_readable(make):
     certificate = Certificate.load(FIXTURES / f"{make.__name__}_v1.certificate")
     assert_same(certificate, make())
     assert verify(certificate) == verify(make())
+
+
+@pytest.mark.parametrize("make", [samples.one_way, samples.resistance, samples.large_demand])
+def test_format_2_stays_readable(make):
+    certificate = Certificate.load(FIXTURES / f"{make.__name__}_v2.certificate")
+    assert_same(certificate, make())
+    assert verify(certificate) == verify(make())
+
+
+def test_pickled_certificates_of_the_release_lack_the_later_fields():
+    certificates = pickle.loads((FIXTURES / "certificates-1.pickle").read_bytes())
+    for certificate, make in zip(certificates, samples.FORMAT_1, strict=True):
+        assert not {"reverse", "rounded_demand"} & set(vars(certificate))
+        assert_same(dataclasses.replace(certificate), make())
+        assert verify(certificate) == verify(make())
+
+
+def test_the_released_import_path_saves_and_loads(file):
+    storage.save(samples.max_flow(), file)
+    assert storage.kind_of(storage.load(file)) == "maxflow"
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        [Fraction(1, 3), 2, math.inf, -math.inf],
+        [Fraction(1, 3), Fraction(2**63, 7)],
+        [Fraction(1, 3), 0.1, Decimal("0.10")],
+    ],
+)
+def test_rational_columns_are_kept_exactly(file, amounts):
+    certificate = samples.max_flow(flow=np.array(amounts, object))
+    assert reloaded(certificate, file).flow.tolist() == amounts
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b"[4,2]", b"[2,4]"), (np.array([7, 10], "<i8").tobytes(), bytes(16))]
+)
+def test_a_ratio_has_two_parts_that_are_not_both_zero(file, old, new):
+    samples.one_way().save(file)
+    body = file.read_bytes()[:-32].replace(old, new, 1)
+    file.write_bytes(body + hashlib.sha256(body).digest())
+    with pytest.raises(CertificateError, match="numerator and a denominator"):
+        Certificate.load(file)
 
 
 def test_labels_keep_their_values_and_types(file):
@@ -107,8 +152,8 @@ def test_a_copy_made_as_text_is_explained(file, encoding, newline):
 
 
 def test_a_later_format_is_named(file):
-    file.write_bytes(b"incflow certificate 2\n")
-    with pytest.raises(CertificateError, match="format 2"):
+    file.write_bytes(b"incflow certificate 3\n")
+    with pytest.raises(CertificateError, match="format 3"):
         Certificate.load(file)
 
 

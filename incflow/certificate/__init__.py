@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -10,10 +11,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow.certificate import storage
+from incflow.certificate.amounts import exact_column
+from incflow.errors import CertificateError
+
+__all__ = [
+    "Certificate",
+    "MaxFlowCertificate",
+    "PNormCertificate",
+    "ResistanceCertificate",
+    "exact_column",
+    "kind_of",
+]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate:
     """Edges `(u[e], v[e])`, a flow on them, and the claim `lower <= optimum <= upper`."""
+
+    # A field added to a subclass needs a plain default. That is a class attribute, which stands in
+    # where an older pickle or file lacks the field.
 
     labels: Sequence[Hashable]
     u: NDArray[np.int32]
@@ -28,9 +45,9 @@ class Certificate:
         Labels that are numbers, strings, bytes, dates, UUIDs, `None`, or tuples or frozensets of
         these come back equal. Any other label comes back as text: its `repr` and vertex number.
         """
-        from incflow.verification import storage
-
-        storage.save(self, path)
+        kind = kind_of(self)
+        names = (field.name for field in dataclasses.fields(KINDS[kind]))
+        storage.save(kind, {name: getattr(self, name) for name in names}, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Certificate:
@@ -38,17 +55,16 @@ class Certificate:
 
         Raises `CertificateError` if the file is damaged, is no certificate, or has a later format.
         """
-        from incflow.verification import storage
-
-        return storage.load(path)
+        return storage.load(path, KINDS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MaxFlowCertificate(Certificate):
     """A flow of value at least `lower`, and a cut of capacity at most `upper`.
 
-    `capacity` is int64 or float64, or holds Python ints and floats where neither is exact.
-    `flow` is int64 or float64. The exact flow on edge e is `flow[e]` plus every `remainder[i]`
+    Edge e carries up to `capacity[e]` from u to v, and up to `reverse[e]` back; `reverse=None`
+    means `capacity` again. Amounts are int64 or float64, or objects where neither is exact: ints,
+    floats, Fractions and Decimals. The exact flow on edge e is `flow[e]` plus every `remainder[i]`
     with `remainder_edges[i] == e`. If `lower` is infinite, so is `flow` along one path of
     infinite edges. `cut[i]` tells whether vertex i is on the source side.
     """
@@ -58,7 +74,8 @@ class MaxFlowCertificate(Certificate):
     sinks: NDArray[np.int32]
     cut: NDArray[np.bool_]
     remainder_edges: NDArray[np.int32]
-    remainder: NDArray[np.float64]
+    remainder: NDArray[Any]
+    reverse: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,13 +102,32 @@ class PNormCertificate(Certificate):
     The potential of vertex i is `potentials[i] * 2**potential_exponent`. The rounding error in
     `flow` is routed along the edges numbered in `forest`. An edge with infinite `w` carries
     nothing. While the demand cannot be routed, both bounds are infinite and the flow is zero.
+
+    `demand` is float64, or holds ints and floats. Ints must balance exactly, and floats up to
+    rounding. A whole float below 2**53 counts as an int, unless `rounded_demand` is set.
     """
 
     p: float
     g: NDArray[np.float64]
     r: NDArray[np.float64]
     w: NDArray[np.float64]
-    demand: NDArray[np.float64]
+    demand: NDArray[Any]
     potentials: NDArray[np.float64]
     potential_exponent: int
     forest: NDArray[np.int32]
+    rounded_demand: bool = False
+
+
+KINDS: dict[str, type[Certificate]] = {
+    "maxflow": MaxFlowCertificate,
+    "resistance": ResistanceCertificate,
+    "pnorm": PNormCertificate,
+}
+
+
+def kind_of(certificate: Certificate) -> str:
+    """The name of the certificate's problem."""
+    for kind, cls in KINDS.items():
+        if isinstance(certificate, cls):
+            return kind
+    raise CertificateError("the certificate is of no known kind")
