@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import functools
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from typing import Any, ClassVar, Concatenate, Generic, ParamSpec, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.checks import check_label
-from incflow._base.columns import LabelColumn, broadcast
+from incflow._base.columns import LabelColumn, broadcast, to_list
+from incflow._base.fixed import FixedSettings
+from incflow._base.forking import lock_for
+from incflow._base.stopping import checkpoint, pieces
 from incflow._core.labels import MAX_EDGES, Labels
+from incflow.errors import ToleranceError, warn
 
 
 class Core(Protocol):
@@ -27,7 +31,7 @@ class Core(Protocol):
 
     @property
     def pending(self) -> bool:
-        """Whether an interrupt left the bounds true but too far apart."""
+        """Whether an interrupt or an error left the bounds true but too far apart."""
 
     @property
     def reached_at(self) -> int | None: ...
@@ -73,7 +77,7 @@ def settled(
     return locked(wrapper)
 
 
-class Tracker(ABC, Generic[CoreT]):
+class Tracker(FixedSettings, ABC, Generic[CoreT]):
     """Bounds on an optimum, kept current while edges arrive."""
 
     _PICKLE_VERSION: ClassVar[int] = 1
@@ -83,7 +87,7 @@ class Tracker(ABC, Generic[CoreT]):
         self._core = core
         self._labels = labels
         self._settings = settings
-        self._lock = threading.RLock()
+        self._lock = lock_for(self)
         self._busy = False
 
     @abstractmethod
@@ -101,10 +105,11 @@ class Tracker(ABC, Generic[CoreT]):
     def _run(self, work: Callable[..., R], *arguments: Any) -> R:
         """Call the core where it may release the GIL or run signal handlers. Needs the lock."""
         try:
-            self._busy = True
+            # Past `__setattr__`, which is slower, and inside which Ctrl-C could strike.
+            object.__setattr__(self, "_busy", True)
             return work(*arguments)
         finally:
-            self._busy = False
+            object.__setattr__(self, "_busy", False)
 
     def _check_room(self, count: int) -> None:
         if self._core.num_edges + count > MAX_EDGES:
@@ -113,14 +118,30 @@ class Tracker(ABC, Generic[CoreT]):
     def _insert_one(self, work: Callable[..., R], u: Hashable, v: Hashable, *numbers: Any) -> R:
         """Run `work(u's number, v's number, *numbers)`. Needs the lock."""
         self._check_room(1)
-        try:
+
+        def number_ends() -> tuple[int, int]:
             try:
-                tail, head = self._labels.add(u), self._labels.add(v)
+                return self._labels.add(u), self._labels.add(v)
             except (TypeError, ValueError):
                 check_label(u, "u")
                 check_label(v, "v")
                 raise
-            return self._run(work, tail, head, *numbers)
+
+        return self._insert(work, number_ends, numbers)
+
+    def _insert(
+        self, work: Callable[..., R], number_ends: Callable[[], Any], numbers: tuple[Any, ...]
+    ) -> R:
+        """Run `work(*number_ends(), *numbers)`. If that fails, keep just the labels in use."""
+        before = len(self._labels)
+        try:
+            ends = self._run(number_ends)
+            if self._labels.find(None) >= before:
+                warn(
+                    "None names a new vertex, which joins all the edges that have it as an end. If "
+                    "it stands for a missing label, drop those edges; if not, give it another name"
+                )
+            return self._run(work, *ends, *numbers)
         except BaseException:
             self._labels.truncate(self._core.num_vertices)
             raise
@@ -149,11 +170,24 @@ class Tracker(ABC, Generic[CoreT]):
     def _insert_columns(self, work: Callable[..., R], u: Any, v: Any, *columns: Any) -> R:
         """As `_insert_many`, for what `_broadcast` gives."""
         self._check_room(len(u))
-        try:
-            return self._run(work, *self._labels.add_ends(u, v), *columns)
-        except BaseException:
-            self._labels.truncate(self._core.num_vertices)
-            raise
+        checkpoint()
+        return self._insert(work, lambda: self._labels.add_ends(u, v), columns)
+
+    def _vertex_map(self, values: NDArray[Any] | Sequence[Any]) -> dict[Any, Any]:
+        """From each label to its entry of `values`. Needs the lock."""
+        labels, result = self.vertices(), dict[Any, Any]()
+        for rows in pieces(len(labels)):
+            part = values[rows]
+            plain = part.tolist() if isinstance(part, np.ndarray) else part
+            result.update(zip(labels[rows], plain, strict=True))
+        return result
+
+    def _vertex_set(self, numbers: NDArray[Any]) -> set[Any]:
+        """The labels of these vertices. Needs the lock."""
+        result: set[Any] = set()
+        for rows in pieces(len(numbers)):
+            result.update(self._labels.names(numbers[rows]))
+        return result
 
     @property
     @locked
@@ -183,7 +217,7 @@ class Tracker(ABC, Generic[CoreT]):
     def vertices(self) -> list[Any]:
         """The labels, in order of first appearance."""
         labels = self._labels.all()
-        return labels if isinstance(labels, list) else list(labels.tolist())
+        return labels if isinstance(labels, list) else to_list(labels)
 
     def copy(self) -> Self:
         """An independent tracker, which goes on exactly as this one would."""
@@ -201,8 +235,11 @@ class Tracker(ABC, Generic[CoreT]):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self.copy()
 
-    @settled
+    @locked
     def __getstate__(self) -> dict[str, Any]:
+        if self._core.pending:
+            with suppress(ToleranceError):  # the bounds are true all the same
+                self._run(self._core.settle)
         return {
             "version": self._PICKLE_VERSION,
             "settings": self._settings,
@@ -216,7 +253,7 @@ class Tracker(ABC, Generic[CoreT]):
                 f"this pickle has format {state['version']}, and this incflow reads up to "
                 f"{self._PICKLE_VERSION}: upgrade incflow"
             )
-        self._attach(self._load(state), Labels(state["labels"]), dict(state["settings"]))
+        self._attach(self._load(state), _stored_labels(state["labels"]), dict(state["settings"]))
 
     @locked
     def __repr__(self) -> str:
@@ -224,3 +261,13 @@ class Tracker(ABC, Generic[CoreT]):
         if self._core.reached_at is not None:
             facts.append(f"threshold reached at edge {self._core.reached_at}")
         return f"<{type(self).__name__} {', '.join(facts)}>"
+
+
+def _stored_labels(stored: LabelColumn) -> Labels:
+    """A vertex for each entry. Version 1 could hold equal labels, such as 1 and 1+0j, apart."""
+    labels = Labels(stored)
+    if len(labels) < len(stored):
+        labels = Labels([])
+        for label in stored:
+            labels.append(label)
+    return labels

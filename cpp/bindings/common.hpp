@@ -1,9 +1,10 @@
-// What the binding files share: array conversion, counters and Ctrl-C.
+// What the binding files share: array conversion, counters, the GIL and Ctrl-C.
 #pragma once
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -29,10 +30,12 @@ std::span<T> mutable_view(Array<T>& array) {
   return {array.mutable_data(), static_cast<std::size_t>(array.size())};
 }
 
-// Copies a contiguous range.
+// Copies a contiguous range. NumPy's own copy would release the GIL; see thread_exit.hpp.
 template <class Range>
 auto to_array(const Range& values) {
-  return Array<typename Range::value_type>(static_cast<py::ssize_t>(values.size()), values.data());
+  Array<typename Range::value_type> array(static_cast<py::ssize_t>(values.size()));
+  std::copy_n(values.data(), values.size(), array.mutable_data());
+  return array;
 }
 
 template <class T>
@@ -56,13 +59,33 @@ inline Stats to_stats(const py::dict& counters) {
   return stats;
 }
 
-// Runs Python's signal handlers and throws what they raise. Works with the GIL held or released.
-inline Interrupt python_signals() {
-  return Interrupt([] {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  });
+// Releases the GIL while it lives, and may be nested. Unlike with py::gil_scoped_release, the
+// interpreter can exit meanwhile.
+class ReleasedGil {
+ public:
+  ReleasedGil();
+  ReleasedGil(const ReleasedGil&) = delete;
+  ReleasedGil& operator=(const ReleasedGil&) = delete;
+  ~ReleasedGil();
+
+ private:
+  bool outermost_;
+};
+
+// Runs Python's signal handlers and incflow._base.stopping.checkpoint, and throws what they raise.
+// Works with the GIL held or released; either way, other threads may run at a poll.
+Interrupt python_signals();
+
+// Returns work(interrupt), which runs without the GIL.
+template <class Work>
+auto interruptible(Work work) {
+  Interrupt interrupt = python_signals();
+  const ReleasedGil released;
+  return work(interrupt);
 }
+
+// Sets up the above, when the module is imported.
+void start_runtime();
 
 void register_io(const py::module_& module);
 void register_labels(const py::module_& module);

@@ -1,25 +1,87 @@
 #include "bindings/labels.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
+#include "bindings/thread_exit.hpp"
+#include "incflow/support/rollback.hpp"
+#include "incflow/support/wide_int.hpp"
+
 namespace incflow::bindings {
 namespace {
 
-// The 64-bit integer that `label` equals, if there is one.
+// Drops the error that a label's own method has raised, unless it is Ctrl-C or the like.
+void forgive_error() {
+  const bool ordinary = PyErr_ExceptionMatches(PyExc_Exception) != 0;
+  if (!ordinary || PyErr_ExceptionMatches(PyExc_MemoryError) != 0) throw py::error_already_set();
+  PyErr_Clear();
+}
+
+bool equals_integer(py::handle label, Int128 integer) {
+  if (integer < INT64_MIN || integer > INT64_MAX) return false;
+  const py::int_ other(static_cast<std::int64_t>(integer));
+  const int equal = call_or_sleep(PyObject_RichCompareBool, label.ptr(), other.ptr(), Py_EQ);
+  if (equal < 0) forgive_error();
+  return equal > 0;
+}
+
+void require_not_missing(py::handle label) {
+  const auto same = py::reinterpret_steal<py::object>(
+      call_or_sleep(PyObject_RichCompare, label.ptr(), label.ptr(), Py_EQ));
+  if (!same) throw py::error_already_set();
+  if (!py::bool_(same)) throw py::value_error("a missing value cannot name a vertex");
+}
+
+// The 64-bit integer that a dict would take `label` for, if there is one. Such an integer has the
+// label's hash, which is its remainder modulo 2^61 - 1, with its sign, and with -2 for -1.
 std::optional<std::int64_t> integer_key(py::handle label) {
   if (PyLong_CheckExact(label.ptr()) != 0) return small_int(label);
   if (PyUnicode_Check(label.ptr()) || PyTuple_Check(label.ptr())) return std::nullopt;
-  py::hash(label);
-  const auto same =
-      py::reinterpret_steal<py::object>(PyObject_RichCompare(label.ptr(), label.ptr(), Py_EQ));
-  if (!same) throw py::error_already_set();
-  if (!py::bool_(same)) throw py::value_error("a missing value cannot name a vertex");
-  if (PyNumber_Check(label.ptr()) == 0) return std::nullopt;
-  const auto whole = py::reinterpret_steal<py::object>(PyNumber_Long(label.ptr()));
-  if (!whole) PyErr_Clear();
-  return whole && whole.equal(label) ? small_int(whole) : std::nullopt;
+  const Py_hash_t hash = call_or_sleep(PyObject_Hash, label.ptr());
+  if (hash == -1) throw py::error_already_set();
+  require_not_missing(label);
+  auto near = static_cast<double>(hash);
+  if (PyNumber_Check(label.ptr()) != 0) {
+    near = call_or_sleep(PyComplex_AsCComplex, label.ptr()).real;
+    if (PyErr_Occurred() != nullptr) {
+      forgive_error();
+      near = static_cast<double>(hash);
+    }
+  }
+  if (std::abs(near) > 0x1p63 || near != std::floor(near)) return std::nullopt;
+  constexpr std::int64_t kModulus = (std::int64_t{1} << 61) - 1;
+  const auto laps = std::llround((near - static_cast<double>(hash)) / 0x1p61);
+  const Int128 candidate = hash + Int128{laps} * kModulus;
+  if (equals_integer(label, candidate)) return static_cast<std::int64_t>(candidate);
+  if (hash == -2 && equals_integer(label, candidate + 1)) {
+    return static_cast<std::int64_t>(candidate + 1);
+  }
+  return std::nullopt;
+}
+
+// A NumPy scalar goes by its plain Python twin.
+py::object plain_name(py::handle label) {
+  if (is_from_numpy(label) && py::hasattr(label, "item")) {
+    py::object plain = label.attr("item")();
+    if (plain.equal(label) && py::hash(plain) == py::hash(label)) return plain;
+  }
+  return py::reinterpret_borrow<py::object>(label);
+}
+
+// A list of name(0) to name(count - 1). It grows as it goes, since other threads may run meanwhile.
+template <class Name>
+py::list list_names(std::size_t count, Name name) {
+  Interrupt interrupt = python_signals();
+  py::list result;
+  for (std::size_t i = 0; i < count; ++i) {
+    interrupt.poll();
+    result.append(name(i));
+  }
+  return result;
 }
 
 // A column of labels: an int64 array, or a list.
@@ -67,7 +129,9 @@ py::tuple add_ends(Labels& labels, const py::object& u, const py::object& v) {
   Array<Vertex> head_ids(static_cast<py::ssize_t>(count));
   const auto tail = mutable_view(tail_ids);
   const auto head = mutable_view(head_ids);
+  Interrupt interrupt = python_signals();
   for (std::size_t i = 0; i < count; ++i) {
+    interrupt.poll(4);
     tail[i] = tails.add_to(labels, i, (count - i) / 2);
     head[i] = heads.add_to(labels, i, (count - i) / 2);
   }
@@ -75,54 +139,76 @@ py::tuple add_ends(Labels& labels, const py::object& u, const py::object& v) {
 }
 
 py::list names(const Labels& labels, const Array<Vertex>& ids) {
-  py::list result(ids.size());
-  std::size_t at = 0;
-  for (const Vertex id : view(ids)) result[at++] = labels.name(id);
-  return result;
+  const std::span<const Vertex> numbers = view(ids);
+  return list_names(numbers.size(), [&](std::size_t i) { return labels.name(numbers[i]); });
 }
 
 Labels from_sequence(const py::object& sequence) {
   Labels labels;
   const Column column(sequence, "labels");
   const std::size_t count = py::len(sequence);
-  for (std::size_t i = 0; i < count; ++i) column.add_to(labels, i, count - i);
+  Interrupt interrupt = python_signals();
+  for (std::size_t i = 0; i < count; ++i) {
+    interrupt.poll(2);
+    column.add_to(labels, i, count - i);
+  }
   return labels;
 }
 
 }  // namespace
 
 Vertex Labels::find(py::handle label) const {
-  if (const auto key = integer_key(label)) return integers_.find(*key);
-  PyObject* id = PyDict_GetItemWithError(others_.ptr(), label.ptr());
-  if (id != nullptr) return static_cast<Vertex>(PyLong_AsLong(id));
+  if (const auto key = plain_integer(label)) return if_current(integers_.find(*key));
+  PyObject* id = call_or_sleep(PyDict_GetItemWithError, others_.ptr(), label.ptr());
+  if (id != nullptr) return if_current(static_cast<Vertex>(PyLong_AsLong(id)));
   if (PyErr_Occurred() != nullptr) throw py::error_already_set();
-  return kNone;
+  const auto key = integer_key(plain_name(label));
+  return key ? if_current(integers_.find(*key)) : kNone;
 }
 
 Vertex Labels::add(py::handle label) {
+  if (has_forgotten()) clear_forgotten();
   if (const auto key = plain_integer(label)) return add_integer(*key);
-  if (const Vertex known = find(label); known != kNone) return known;
-  const Vertex id = size();
-  auto name = py::reinterpret_borrow<py::object>(label);
-  if (is_from_numpy(label) && py::hasattr(label, "item")) {
-    // A NumPy scalar goes by its plain Python twin.
-    py::object plain = label.attr("item")();
-    if (plain.equal(label) && py::hash(plain) == py::hash(label)) name = std::move(plain);
-  }
-  if (const auto key = integer_key(name)) {
+  const Vertex known = find(label);
+  return known != kNone ? known : append(label);
+}
+
+Vertex Labels::add_integer(std::int64_t key, std::size_t more_to_come) {
+  if (const Vertex known = if_current(integers_.find(key)); known != kNone) return known;
+  if (has_forgotten()) clear_forgotten();
+  make_room(1, keys_);
+  integers_.insert(key, size_, keys_.size() + more_to_come);
+  keys_.push_back(key);
+  return size_++;
+}
+
+Vertex Labels::append(py::handle label) {
+  if (has_forgotten()) clear_forgotten();
+  py::object name = plain_name(label);
+  const auto key = integer_key(name);
+  const bool is_new_key = key && integers_.find(*key) == kNone;
+  if (is_new_key && small_int(name)) return add_integer(*key);
+  make_room(1, keys_);
+  make_room(keys_.size() + 1 - names_.size(), names_);
+  if (is_new_key) {
     add_integer(*key);
-    if (small_int(name)) return id;
   } else {
-    others_[name] = id;
-    keys_.push_back(0);
+    const auto before = static_cast<std::int64_t>(others_.size());
+    const py::int_ id(size_);
+    if (!key && call_or_sleep(PyDict_SetDefault, others_.ptr(), name.ptr(), id.ptr()) == nullptr) {
+      throw py::error_already_set();
+    }
+    keys_.push_back(before);
+    ++size_;
   }
-  names_.resize(id);
+  names_.resize(size_ - 1);
   names_.push_back(std::move(name));
-  return id;
+  return size_ - 1;
 }
 
 std::optional<std::pair<Vertex, Vertex>> Labels::try_add(py::handle u, py::handle v) {
-  const Vertex before = size();
+  if (has_forgotten() || u.is_none() || v.is_none()) return std::nullopt;
+  const Vertex before = size_;
   try {
     const Vertex tail = add(u);
     return std::pair(tail, add(v));
@@ -131,16 +217,25 @@ std::optional<std::pair<Vertex, Vertex>> Labels::try_add(py::handle u, py::handl
   } catch (const py::error_already_set& error) {
     truncate(before);
     if (!error.matches(PyExc_Exception)) throw;
+  } catch (...) {
+    truncate(before);
+    throw;
   }
   return std::nullopt;
 }
 
-void Labels::truncate(Vertex count) {
-  if (count < 0 || count >= size()) return;
-  integers_.truncate(count);
-  keys_.resize(count);
-  for (; std::cmp_greater(names_.size(), count); names_.pop_back()) {
-    if (names_.back()) others_.attr("pop")(names_.back(), py::none());
+void Labels::clear_forgotten() {
+  Interrupt interrupt = python_signals();
+  while (has_forgotten()) {
+    const std::int64_t key = keys_.back();
+    if (integers_.find(key) == std::ssize(keys_) - 1) {
+      integers_.erase(key);
+    } else if (std::cmp_less(key, others_.size())) {
+      others_.attr("popitem")();
+    }
+    keys_.pop_back();
+    if (names_.size() > keys_.size()) names_.pop_back();
+    interrupt.poll(4);
   }
   while (!names_.empty() && !names_.back()) names_.pop_back();
 }
@@ -152,10 +247,11 @@ py::object Labels::name(Vertex id) const {
 }
 
 py::object Labels::all() const {
-  if (names_.empty()) return to_array(keys_);
-  py::list result(size());
-  for (Vertex id = 0; id < size(); ++id) result[id] = name(id);
-  return result;
+  const auto named = std::span(names_).first(std::min<std::size_t>(names_.size(), size_));
+  if (std::ranges::all_of(named, [](const py::object& name) { return !name; })) {
+    return to_array(std::span(keys_).first(size_));
+  }
+  return list_names(size_, [&](std::size_t id) { return name(static_cast<Vertex>(id)); });
 }
 
 Labels Labels::copy() const {
@@ -171,6 +267,7 @@ void register_labels(const py::module_& module) {
       .def("__len__", &Labels::size)
       .def("find", &Labels::find)
       .def("add", &Labels::add)
+      .def("append", &Labels::append)
       .def("add_ends", &add_ends)
       .def("truncate", &Labels::truncate)
       .def("names", &names)

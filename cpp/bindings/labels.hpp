@@ -1,5 +1,6 @@
 // Numbers a tracker's vertex labels in order of first appearance. Labels that are equal in Python
-// are one vertex, so 1, 1.0 and numpy.int8(1) agree. Every method needs the GIL.
+// are one vertex, so 1, 1.0 and numpy.int8(1) agree. Every method needs the GIL, and one that
+// throws changes nothing.
 #pragma once
 
 #include <cstddef>
@@ -17,7 +18,7 @@ namespace incflow::bindings {
 
 class Labels {
  public:
-  Vertex size() const { return static_cast<Vertex>(keys_.size()); }
+  Vertex size() const { return size_; }
 
   // The label's number, or kNone. Throws if it is unhashable or unequal to itself.
   Vertex find(py::handle label) const;
@@ -25,19 +26,34 @@ class Labels {
   // The label's number, which is size() if the label is new.
   Vertex add(py::handle label);
 
-  Vertex add_integer(std::int64_t key, std::size_t more_to_come = 0) {
-    const Vertex known = integers_.find(key);
-    if (known != kNone) return known;
-    integers_.insert(key, size(), keys_.size() + more_to_come);
-    keys_.push_back(key);
-    return size() - 1;
-  }
+  Vertex add_integer(std::int64_t key, std::size_t more_to_come = 0);
 
-  // The numbers of an edge's ends; or nothing, with nothing changed, if either label is bad.
+  // Gives the label the next number, even if find() knows it by an earlier one.
+  Vertex append(py::handle label);
+
+  // The numbers of an edge's ends; or nothing, with nothing changed, if they need a closer look.
   std::optional<std::pair<Vertex, Vertex>> try_add(py::handle u, py::handle v);
 
-  // Forgets all but the first `count` labels.
-  void truncate(Vertex count);
+  // Calls insert(u's number, v's number), and forgets the new labels if that throws. Returns false,
+  // with nothing changed, if the labels need a closer look.
+  template <class Insert>
+  bool with_ends(py::handle u, py::handle v, Insert insert) {
+    const Vertex before = size_;
+    const auto ends = try_add(u, v);
+    if (!ends) return false;
+    try {
+      insert(ends->first, ends->second);
+    } catch (...) {
+      truncate(before);
+      throw;
+    }
+    return true;
+  }
+
+  // Forgets all but the first `count` labels, in O(1). The next add() pays for clearing them.
+  void truncate(Vertex count) {
+    if (count >= 0 && count < size_) size_ = count;
+  }
 
   py::object name(Vertex id) const;
 
@@ -47,9 +63,14 @@ class Labels {
   Labels copy() const;
 
  private:
+  Vertex if_current(Vertex id) const { return id < size_ ? id : kNone; }
+  bool has_forgotten() const { return std::cmp_less(size_, keys_.size()); }
+  void clear_forgotten();
+
+  Vertex size_ = 0;                 // The members below may hold forgotten labels beyond it.
   IntegerIndex integers_;           // The labels equal to a 64-bit integer.
-  py::dict others_;                 // The rest.
-  std::vector<std::int64_t> keys_;  // By number; 0 for the rest.
+  py::dict others_;                 // The rest, in order of number.
+  std::vector<std::int64_t> keys_;  // By number; for the rest, the size of others_ before it came.
   std::vector<py::object> names_;   // By number; null or absent where the key is the name.
 };
 

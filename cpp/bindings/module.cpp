@@ -2,6 +2,7 @@
 
 PYBIND11_MODULE(_core, module) {
   using namespace incflow::bindings;
+  start_runtime();
   register_labels(module.def_submodule("labels"));
   register_io(module.def_submodule("io"));
   register_link_cut(module.def_submodule("link_cut"));

@@ -1,1 +1,1 @@
-"""Checks of arguments and columns, Unix times and atomic files: what every layer builds on."""
+"""Checks of arguments and columns, Unix times, atomic files and threads: what all layers use."""

@@ -7,6 +7,7 @@ import numbers
 import operator
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,18 @@ def exact_number(
 ) -> int | float:
     """`value` as an int if its type is whole, else as the nearest float.
 
-    NaN is refused; so are negative and infinite values, unless they are allowed.
+    NaN is refused; so are negative and infinite values, unless they are allowed. So is a number
+    that is neither 0 nor infinite, but whose nearest float is.
     """
     number: int | float
     if isinstance(value, numbers.Integral | np.bool_):
         number = int(value)
-    elif isinstance(value, float | np.floating):
+    elif isinstance(value, float):
         number = float(value)
+    elif isinstance(value, np.floating):
+        number = _nearest_float(value, name)
     elif isinstance(value, numbers.Real | Decimal):
-        number = float(value)
+        number = _nearest_float(value, name)
         if number.is_integer() and value == math.floor(value):
             number = int(math.floor(value))  # noqa: RUF046 (gmpy2 floors to its own type)
     else:
@@ -41,12 +45,38 @@ def exact_number(
     return number
 
 
+def _nearest_float(value: Any, name: str) -> float:
+    try:
+        number = math.nan if isinstance(value, Decimal) and value.is_nan() else float(value)
+    except OverflowError:
+        number = math.inf
+    if abs(number) == math.inf and value != number:
+        raise ValueError(f"{name} is too large for a float: change the unit")
+    if number == 0 and value != 0:
+        raise ValueError(f"{name} is too small for a float, and would become 0: change the unit")
+    return number
+
+
+def rational_number(
+    value: Any, name: str, *, negative: bool = False, infinite: bool = False
+) -> int | float | Fraction:
+    """As `exact_number`, but a finite decimal or a fraction keeps its exact value."""
+    number = exact_number(value, name, negative=negative, infinite=infinite)
+    if isinstance(number, int) or math.isinf(number):
+        return number
+    if isinstance(value, Decimal):
+        return Fraction(value)
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return number
+
+
 def real_number(value: Any, name: str, *, negative: bool = False, infinite: bool = False) -> float:
     """As `exact_number`, rounded to the nearest float."""
     try:
         return float(exact_number(value, name, negative=negative, infinite=infinite))
     except OverflowError:
-        raise ValueError(f"{name} is too large for a float") from None
+        raise ValueError(f"{name} is too large for a float: change the unit") from None
 
 
 def check_method(method: Any, known: Sequence[str]) -> str:

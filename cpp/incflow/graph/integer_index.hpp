@@ -1,5 +1,5 @@
 // Numbers 64-bit keys. Small non-negative keys go in a plain table, the rest in a hash table, so
-// memory follows the number of keys and not their size.
+// memory follows the number of keys and not their size. A call that throws changes nothing.
 #pragma once
 
 #include <algorithm>
@@ -24,19 +24,26 @@ class IntegerIndex {
 
   // Requires a new key. `expected` is how many keys may come in all; it sizes the plain table.
   void insert(std::int64_t key, Vertex id, std::size_t expected) {
-    if (!is_small(key) && key >= 0 && static_cast<std::size_t>(key) < 4 * expected + 1024) {
-      table_.resize(std::bit_ceil(static_cast<std::size_t>(key) + 1), kNone);
-      rehash();
+    if (!is_small(key)) {
+      if (key >= 0 && static_cast<std::size_t>(key) < 4 * expected + 1024) {
+        rebuild(std::bit_ceil(static_cast<std::size_t>(key) + 1));
+      } else if (2 * hashed_ >= slots_.size()) {
+        rebuild(table_.size());
+      }
     }
-    if (!is_small(key) && 2 * hashed_ >= slots_.size()) rehash();
     place({key, id});
   }
 
-  // Forgets the keys numbered `count` and above. Takes linear time.
-  void truncate(Vertex count) {
-    for (Vertex& id : table_) id = id < count ? id : kNone;
-    for (Slot& slot : slots_) slot.id = slot.id < count ? slot.id : kNone;
-    rehash();
+  // Requires a key that is in. Allocates nothing.
+  void erase(std::int64_t key) {
+    if (is_small(key)) {
+      table_[key] = kNone;
+      return;
+    }
+    // The keys that follow may have been pushed past this slot, so they are placed again.
+    std::size_t at = probe(key);
+    take(at);
+    for (at = next(at); slots_[at].id != kNone; at = next(at)) place(take(at));
   }
 
  private:
@@ -47,11 +54,17 @@ class IntegerIndex {
 
   bool is_small(std::int64_t key) const { return static_cast<std::size_t>(key) < table_.size(); }
 
+  std::size_t next(std::size_t at) const { return (at + 1) & (slots_.size() - 1); }
+
   std::size_t probe(std::int64_t key) const {
-    const std::size_t mask = slots_.size() - 1;
-    std::size_t at = Random(key).next() & mask;
-    while (slots_[at].id != kNone && slots_[at].key != key) at = (at + 1) & mask;
+    std::size_t at = Random(key).next() & (slots_.size() - 1);
+    while (slots_[at].id != kNone && slots_[at].key != key) at = next(at);
     return at;
+  }
+
+  Slot take(std::size_t at) {
+    --hashed_;
+    return std::exchange(slots_[at], Slot{});
   }
 
   void place(Slot slot) {
@@ -63,13 +76,14 @@ class IntegerIndex {
     }
   }
 
-  void rehash() {
+  void rebuild(std::size_t table_size) {
     const auto is_hashed = [&](const Slot& slot) {
-      return slot.id != kNone && !is_small(slot.key);
+      return slot.id != kNone && static_cast<std::size_t>(slot.key) >= table_size;
     };
-    const std::size_t size =
-        std::bit_ceil(3 * std::size_t(std::ranges::count_if(slots_, is_hashed)) + 16);
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(size));
+    std::vector<Slot> old(
+        std::bit_ceil(3 * std::size_t(std::ranges::count_if(slots_, is_hashed)) + 16));
+    table_.resize(table_size, kNone);
+    slots_.swap(old);
     hashed_ = 0;
     for (const Slot& slot : old) {
       if (slot.id != kNone) place(slot);

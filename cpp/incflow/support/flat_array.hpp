@@ -1,5 +1,6 @@
 // A growable array of plain values. It grows by realloc, which remaps a large block where
 // std::vector would hold the old and the new one at once, and so keeps peak memory down.
+// A call that throws std::bad_alloc changes nothing.
 #pragma once
 
 #include <algorithm>
@@ -12,9 +13,13 @@
 
 #ifdef __linux__
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 namespace incflow {
+
+// If set, it is asked before each allocation. A replaced operator new would not see them.
+inline bool (*flat_array_may_allocate)() = nullptr;
 
 template <class T>
 class FlatArray {
@@ -46,7 +51,9 @@ class FlatArray {
   void reserve(std::size_t count) {
     if (count <= room_) return;
     const std::size_t room = std::max(count, 2 * room_);
-    void* block = std::realloc(data_, room * sizeof(T));
+    const bool allowed = flat_array_may_allocate == nullptr || flat_array_may_allocate();
+    const bool fits = room <= PTRDIFF_MAX / sizeof(T);
+    void* block = allowed && fits ? std::realloc(data_, room * sizeof(T)) : nullptr;
     if (block == nullptr) throw std::bad_alloc();
     data_ = static_cast<T*>(block);
     room_ = room;
@@ -74,6 +81,7 @@ class FlatArray {
   void clear() { size_ = 0; }
 
   std::size_t size() const { return size_; }
+  std::size_t capacity() const { return room_; }
   bool empty() const { return size_ == 0; }
   T* data() { return data_; }
   const T* data() const { return data_; }
@@ -90,11 +98,11 @@ class FlatArray {
   // Scattered reads of a large array miss the address cache less often on huge pages.
   void ask_for_huge_pages() const {
 #ifdef MADV_HUGEPAGE
-    constexpr std::size_t kPage = 4096;
     const std::size_t bytes = room_ * sizeof(T);
-    const std::size_t offset = reinterpret_cast<std::uintptr_t>(data_) % kPage;
-    if (bytes >= 512 * kPage)
-      madvise(reinterpret_cast<char*>(data_) - offset, bytes + offset, MADV_HUGEPAGE);
+    if (bytes < std::size_t{2} << 20U) return;
+    const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+    const std::size_t offset = reinterpret_cast<std::uintptr_t>(data_) % page;
+    madvise(reinterpret_cast<char*>(data_) - offset, bytes + offset, MADV_HUGEPAGE);
 #endif
   }
 
