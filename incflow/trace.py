@@ -27,8 +27,6 @@ class Trace:
         When each edge arrived, if known.
     changed
         The numbers of the edges, if the batch changed edges that were there.
-    met
-        Whether each entry meets the threshold, where the bounds are rounded too much to tell.
     """
 
     lower: NDArray[Any]
@@ -39,7 +37,6 @@ class Trace:
     reached_at: int | None = None
     time: NDArray[Any] | None = None
     changed: NDArray[np.int64] | None = None
-    met: NDArray[np.bool_] | None = None
 
     def __len__(self) -> int:
         return len(self.lower)
