@@ -20,6 +20,7 @@
 #include <vector>
 
 #include "incflow/structures/link_cut/link_cut_paths.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow {
 
@@ -70,6 +71,13 @@ class LinkCutForest {
 
   // The splay rotations so far, which measure the work done.
   std::int64_t rotations() const { return paths_.rotations(); }
+
+  // Makes room for that many vertices, without touching it.
+  void reserve(Index vertices) {
+    slots_.reserve(vertices);
+    free_slots_.reserve(vertices);
+    paths_.reserve(2 * static_cast<std::size_t>(vertices));
+  }
 
   // Adds isolated vertices until there are at least `vertices`. O(1) for each.
   void grow(Index vertices) {
@@ -129,8 +137,7 @@ class LinkCutForest {
     const Index x = splay_edge(edge);
     const Account account = account_of(paths_[x]);
     const Index slot = slot_of_[edge];
-    const Index below = vertex_node(paths_[x].forward ? slots_[slot].head : slots_[slot].tail);
-    paths_.expose(below);
+    paths_.expose(vertex_node(child(edge)));
     paths_.remove(x);
     slots_[slot] = Slot{};
     free_slots_.push_back(slot);
@@ -144,6 +151,20 @@ class LinkCutForest {
     const Slot& slot = slots_[slot_of_[edge]];
     const Scalar gradient = node.forward ? node.gradient : -node.gradient;
     return {{edge, slot.tail, slot.head, gradient, node.length, node.budget}, account_of(node)};
+  }
+
+  // The end of an edge that is farther from the root.
+  Index child(Index edge) {
+    const Slot& slot = slots_[slot_of_[edge]];
+    return paths_[splay_edge(edge)].forward ? slot.head : slot.tail;
+  }
+
+  // Overwrites an edge's account.
+  void set_account(Index edge, Account account) {
+    const Index x = splay_edge(edge);
+    paths_[x].flow = paths_[x].forward ? account.flow : -account.flow;
+    paths_[x].absolute = account.absolute;
+    paths_.summarise(x);
   }
 
   // Changes an edge's length and leaves its account alone.
@@ -244,12 +265,13 @@ class LinkCutForest {
   }
 
   // Audits a copy of the whole structure, in O(n log n).
-  bool invariants_hold() const {
+  bool invariants_hold(Interrupt interrupt = {}) const {
     LinkCutForest copy = *this;
-    if (!copy.paths_.invariants_hold()) return false;
+    if (!copy.paths_.invariants_hold(interrupt)) return false;
     Index edges = 0;
     for (Index slot = 0; slot < num_vertices(); ++slot) {
       if (slots_[slot].edge == kNoEdge) continue;
+      interrupt.poll();
       if (slot_of_[slots_[slot].edge] != slot || !copy.joins_its_ends(slot)) return false;
       ++edges;
     }

@@ -14,6 +14,8 @@
 #include <utility>
 #include <vector>
 
+#include "incflow/support/interrupt.hpp"
+
 namespace incflow::detail {
 
 template <class Index, class Scalar>
@@ -48,6 +50,7 @@ class LinkCutPaths {
 
   // Nodes are numbered 1 to `count`.
   void resize(std::size_t count) { nodes_.resize(count + 1); }
+  void reserve(std::size_t count) { nodes_.reserve(count + 1); }
   Node& operator[](Index x) { return nodes_[x]; }
   std::int64_t rotations() const { return rotations_; }
 
@@ -82,7 +85,7 @@ class LinkCutPaths {
     node.owed_flow += flow;
     node.absolute += absolute;
     node.owed_absolute += absolute;
-    node.least_slack -= absolute;
+    node.least_slack -= finite(absolute);
   }
 
   // Brings x to the top of its splay tree, owing nothing.
@@ -170,16 +173,27 @@ class LinkCutPaths {
   }
 
   // Whether pointers are mutual and summaries right, up to rounding. Pays every debt. O(n).
-  bool invariants_hold() {
+  bool invariants_hold(Interrupt& interrupt) {
     const std::vector<Index> order = top_down();
     if (order.size() + 1 != nodes_.size()) return false;
-    flush();
-    return std::all_of(order.rbegin(), order.rend(), [&](Index x) { return is_sound(x); });
+    for (const Index x : order) {
+      interrupt.poll();
+      pay(x);
+    }
+    return std::all_of(order.rbegin(), order.rend(), [&](Index x) {
+      interrupt.poll();
+      return is_sound(x);
+    });
   }
 
  private:
   static Scalar own_length(const Node& node) { return node.is_edge ? node.length : kInfinity; }
-  static Scalar own_slack(const Node& node) { return node.budget - node.absolute; }
+  static Scalar own_slack(const Node& node) { return node.budget - finite(node.absolute); }
+
+  // An absolute flow that has overflowed reaches every finite budget, and still no infinite one.
+  static Scalar finite(Scalar absolute) {
+    return std::min(absolute, std::numeric_limits<Scalar>::max());
+  }
 
   bool side(Index x) const { return nodes_[nodes_[x].parent].child[1] == x; }
 

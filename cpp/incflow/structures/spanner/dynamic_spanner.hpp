@@ -11,9 +11,13 @@
 // An edge leaves H only when it is removed, and a path changes only when it breaks. The size of H
 // is small in practice, but has no proven bound.
 //
-// Routing one edge takes O(max_hops + search_work) amortised expected time. Preconditions are
-// asserted. Index must hold twice the number of edges. The options and the queries are in
-// spanner_embedding.hpp.
+// Routing one edge takes O(max_hops + search_work) amortised expected time. One update can break
+// max_load paths. But if max_load is left to its default, any sequence of updates routes O(log m)
+// edges for each new edge, update and moved end: one that keeps hitting busy edges uses up its
+// credit, the paths are then spread more thinly, and H grows instead.
+//
+// Preconditions are asserted. Index must hold twice the number of edges. After an exception, the
+// spanner must be assigned again. The options and the queries are in spanner_embedding.hpp.
 #pragma once
 
 #include <algorithm>
@@ -25,10 +29,12 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/structures/spanner/spanner_embedding.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow {
 
@@ -64,22 +70,48 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
 
   // Starts afresh and keeps the memory. Routes every edge, in buckets of lengths within a factor of
   // 2 and the shortest first, so that a path may use the edges of all shorter buckets too.
-  void assign(Index vertices, std::span<const Link> links) {
-    begin_update();
-    marks_.clear();
-    Index largest = -1;
-    for (const Link& link : links) largest = std::max(largest, link.edge);
-    this->clear(vertices, largest + 1);
-    for (const Link& link : links) {
-      record(link);
-      if (link.tail == link.head) changes_.rerouted.push_back(link.edge);
-    }
+  void assign(Index vertices, std::span<const Link> links, Interrupt interrupt = {}) {
+    start(vertices, links, interrupt);
     set_limits();
     sort_into_buckets(links);
-    router_.plant(sorted_, limits_.max_hops, [&](Index edge, Index slot) { joined(edge, slot); });
+    const auto on_join = [&](Index edge, Index slot) { joined(edge, slot); };
+    router_.plant(sorted_, limits_.max_hops, on_join, interrupt);
     for (const Link& link : sorted_) {
+      interrupt.poll();
       if (!contains(link.edge)) route(link);
     }
+  }
+
+  // Starts afresh from what the queries of another spanner gave. kept(i) tells whether links[i] is
+  // in H, and path_of(i) lists the edges on its path otherwise. Returns false if these break a
+  // rule, and the spanner must then be assigned again. Linear time.
+  template <class Kept, class PathOf>
+  bool restore(Index vertices, std::span<const Link> links, const SpannerOptions& limits, Kept kept,
+               PathOf path_of, Changes changes, Interrupt interrupt = {}) {
+    start(vertices, links, interrupt);
+    limits_ = limits;
+    set_limits();
+    for (std::size_t i = 0; i < links.size(); ++i) {
+      if (!kept(i)) continue;
+      if (links[i].tail == links[i].head) return false;
+      interrupt.poll();
+      joined(links[i].edge, router_.adopt(links[i]));
+    }
+    for (std::size_t i = 0; i < links.size(); ++i) {
+      if (kept(i)) continue;
+      interrupt.poll();
+      found_.clear();
+      Index at = links[i].tail;
+      for (const Index hop : path_of(i)) {
+        if (!contains(hop)) return false;
+        found_.push_back(Arc::of(edges_[hop].place, edges_[hop].tail != at));
+        at = graph().to(found_.back());
+      }
+      if (!paths_.has_room(found_.size())) return false;
+      store_found(links[i].edge);
+    }
+    changes_ = std::move(changes);
+    return this->invariants_hold(interrupt);
   }
 
   // Returns the new vertex, and leaves changes() alone. O(1) amortised.
@@ -158,8 +190,8 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
 
  private:
   using Base::budget_for, Base::graph, Base::hops_of, Base::is_intact, Base::is_short;
+  using Base::credit_, Base::earn, Base::record, Base::release, Base::set_limits, Base::work_;
   using Base::edges_, Base::kKept, Base::limits_, Base::num_edges_, Base::paths_, Base::router_;
-  using Base::record, Base::release, Base::set_limits, Base::work_;
 
   // Values of clock_, by slot.
   struct Marks {
@@ -174,6 +206,22 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
     }
     update_ = ++clock_;
     ++work_;
+    earn(1);
+  }
+
+  // Records the edges, with an empty subgraph and no paths.
+  void start(Index vertices, std::span<const Link> links, Interrupt& interrupt) {
+    begin_update();
+    marks_.clear();
+    Index largest = -1;
+    for (const Link& link : links) largest = std::max(largest, link.edge);
+    this->clear(vertices, largest + 1);
+    for (const Link& link : links) {
+      interrupt.poll();
+      record(link);
+      if (link.tail == link.head) changes_.rerouted.push_back(link.edge);
+    }
+    earn(std::ssize(links));
   }
 
   // A counting sort by binary exponent, which leaves out the loops.
@@ -213,11 +261,15 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
       joined(link.edge, router_.add(link));
       return false;
     }
-    edges_[link.edge].place = paths_.store(link.edge, found_);
-    edges_[link.edge].hops = static_cast<Index>(found_.size());
-    for (const Index arc : found_) router_.add_load(arc, 1);
+    store_found(link.edge);
     changes_.rerouted.push_back(link.edge);
     return true;
+  }
+
+  void store_found(Index edge) {
+    edges_[edge].place = paths_.store(edge, found_);
+    edges_[edge].hops = static_cast<Index>(found_.size());
+    for (const Index arc : found_) router_.add_load(arc, 1);
   }
 
   // Routes a new edge, or one whose path was released, and reports the edges it newly uses.
@@ -253,7 +305,8 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
       }
     }
     static_cast<void>(vertex);
-    work_ += static_cast<std::int64_t>(moved.size());
+    work_ += std::ssize(moved);
+    earn(std::ssize(moved));
     std::erase_if(broken_, [&](Index edge) {
       work_ += edges_[edge].hops;
       return is_intact(edge);
@@ -275,7 +328,10 @@ class DynamicSpanner : public detail::SpannerEmbedding<Index, Scalar> {
         links, [&](const Link& link) { return link.tail == orphan || link.head == orphan; });
     if (first != links.end()) std::rotate(links.begin(), first, first + 1);
     for (const Link& link : links) release(link.edge);
-    for (const Link& link : links) reroute(link.edge);
+    for (const Link& link : links) {
+      reroute(link.edge);
+      credit_ -= credit_ > 0;
+    }
     paths_.compact([&](Index owner, Index start) { edges_[owner].place = start; });
     router_.tidy(budget_for(1));
   }

@@ -17,6 +17,7 @@
 
 #include "incflow/structures/spanner/spanner_subgraph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow::detail {
@@ -53,7 +54,8 @@ class SpannerClusters {
   // `slot_for(candidate)` once for each edge chosen. Forgets all crossings. O(depth) passes over
   // the candidates.
   template <class SlotFor>
-  void plant(std::span<const Candidate> candidates, Index depth, SlotFor slot_for) {
+  void plant(std::span<const Candidate> candidates, Index depth, SlotFor slot_for,
+             Interrupt interrupt = {}) {
     depth_ = depth;
     for (const Index vertex : members_) nodes_[vertex] = {};
     members_.clear();
@@ -63,8 +65,9 @@ class SpannerClusters {
     }
     crossings_.reset(members_.size() / 2);
     if (candidates.empty()) return;
-    grow(candidates);
+    grow(candidates, interrupt);
     for (const Index vertex : members_) {
+      interrupt.poll();
       const Label& label = labels_[vertex];
       nodes_[vertex].centre = label.distance == 0;
       if (label.via < 0) continue;
@@ -194,7 +197,7 @@ class SpannerClusters {
 
   // Rounds of Bellman-Ford from centres drawn in proportion to degree. The last round makes
   // centres wherever the others have not reached.
-  void grow(std::span<const Candidate> candidates) {
+  void grow(std::span<const Candidate> candidates, Interrupt& interrupt) {
     const auto centres = static_cast<std::size_t>(std::sqrt(static_cast<double>(members_.size())));
     for (std::size_t i = 0; i < centres; ++i) {
       const Candidate& edge = pick(candidates);
@@ -203,6 +206,7 @@ class SpannerClusters {
     const Scalar extra = toll(candidates);
     std::size_t before = 0;
     for (Index round = 0; round < depth_; ++round) {
+      interrupt.poll(std::ssize(candidates));
       const std::size_t changes = relax<false>(candidates, extra);
       if (changes <= before && changes <= members_.size() / 2) break;
       before = changes;

@@ -12,11 +12,13 @@
 #include <ranges>
 #include <span>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "incflow/structures/spanner/spanner_paths.hpp"
 #include "incflow/structures/spanner/spanner_router.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow {
 
@@ -25,7 +27,7 @@ struct SpannerOptions {
   int max_hops = 0;        // 2 log2 n, rounded up.
   double max_stretch = 0;  // 2 max_hops. Otherwise at least 1.
   int search_work = 0;     // The arcs that one search may read: 64.
-  int max_load = 0;        // 32 + 4 sqrt(m).
+  int max_load = 0;        // 32 + 4 sqrt(m), and less for new paths while rerouting is overspent.
 };
 
 namespace detail {
@@ -48,6 +50,7 @@ class SpannerEmbedding {
   };
 
   // Queries take O(1) time. Those that do not test an edge require has_edge(edge).
+  const SpannerOptions& options() const { return options_; }
   const SpannerOptions& limits() const { return limits_; }
   Index num_vertices() const { return graph().num_vertices(); }
   Index num_edges() const { return num_edges_; }
@@ -82,12 +85,14 @@ class SpannerEmbedding {
   }
 
   // Audits the whole structure, in time linear in its size.
-  bool invariants_hold() const {
+  bool invariants_hold(Interrupt interrupt = {}) const {
     std::vector<Index> loads(graph().num_slots());
+    std::vector<Index> visitor(num_vertices(), -1);  // The last edge whose path met the vertex.
     Index live = 0;
     Index kept = 0;
     for (Index edge = 0; edge < static_cast<Index>(edges_.size()); ++edge) {
       if (!has_edge(edge)) continue;
+      interrupt.poll();
       ++live;
       const Record& own = edges_[edge];
       if (contains(edge)) {
@@ -98,14 +103,17 @@ class SpannerEmbedding {
         continue;
       }
       if (!is_intact(edge) || !is_short(edge) || own.hops > limits_.max_hops) return false;
+      visitor[own.tail] = edge;
       for (const Hop& hop : hops_of(edge)) {
         if (hop.owner != edge || graph()[Arc::slot(hop.arc)].edge < 0) return false;
+        if (std::exchange(visitor[graph().to(hop.arc)], edge) == edge) return false;
         ++loads[Arc::slot(hop.arc)];
       }
     }
     for (Index slot = 0; slot < graph().num_slots(); ++slot) {
       if (graph()[slot].edge < 0) continue;
       if (loads[slot] != graph()[slot].load || loads[slot] > limits_.max_load) return false;
+      interrupt.poll(1 + loads[slot]);
       if (loads[slot] != paths_.count_owners(slot)) return false;
     }
     return live == num_edges_ && kept == subgraph_size() && router_.invariants_hold();
@@ -113,6 +121,7 @@ class SpannerEmbedding {
 
  protected:
   static constexpr Index kKept = -1;
+  static constexpr int kLeastLoad = 32;
 
   struct Record {
     Scalar length = 0;
@@ -135,24 +144,42 @@ class SpannerEmbedding {
     edges_.clear();
     edges_.resize(numbers);
     paths_.reset();
-    num_edges_ = most_edges_ = 0;
+    num_edges_ = 0;
+    credit_ = 0;
+    limits_ = {};
     limits_.search_work = options_.search_work > 0 ? options_.search_work : 64;
     router_.reset(vertices, limits_.search_work);
   }
 
   void set_limits() {
     const int hops = 2 * static_cast<int>(std::bit_width(static_cast<std::size_t>(num_vertices())));
-    const int load = 32 + static_cast<int>(4 * std::sqrt(static_cast<double>(most_edges_)));
-    limits_.max_hops = options_.max_hops > 0 ? options_.max_hops : hops;
-    limits_.max_stretch = options_.max_stretch > 0 ? options_.max_stretch : 2.0 * limits_.max_hops;
-    limits_.max_load = options_.max_load > 0 ? options_.max_load : load;
+    const int load = kLeastLoad + static_cast<int>(4 * std::sqrt(static_cast<double>(num_edges_)));
+    const auto raise = [](auto& limit, auto option, auto standard) {
+      limit = option > 0 ? option : std::max(limit, standard);
+    };
+    raise(limits_.max_hops, options_.max_hops, hops);
+    raise(limits_.max_stretch, options_.max_stretch, 2.0 * limits_.max_hops);
+    raise(limits_.max_load, options_.max_load, load);
+  }
+
+  // Credit for log2 m reroutings is earned by each new edge, each other update and each moved end.
+  void earn(std::int64_t times) {
+    credit_ +=
+        times * static_cast<std::int64_t>(std::bit_width(static_cast<std::size_t>(num_edges_)));
+  }
+
+  // The load at which an edge takes no further path. It falls with the last m units of credit, so
+  // no edge carries more than kLeastLoad paths that credit has not paid for.
+  Index full_load() const {
+    if (credit_ >= num_edges_ || options_.max_load > 0) return limits_.max_load;
+    return static_cast<Index>(kLeastLoad + (limits_.max_load - kLeastLoad) * credit_ / num_edges_);
   }
 
   typename Router::Budget budget_for(Scalar length) const {
     using Wide = std::common_type_t<Scalar, double>;
     const Wide most =
         std::min<Wide>(limits_.max_stretch * length, std::numeric_limits<Scalar>::max());
-    return {static_cast<Scalar>(most), limits_.max_hops, limits_.max_load};
+    return {static_cast<Scalar>(most), limits_.max_hops, full_load()};
   }
 
   void record(const Link& link) {
@@ -160,7 +187,7 @@ class SpannerEmbedding {
     assert(std::min(link.tail, link.head) >= 0 && std::max(link.tail, link.head) < num_vertices());
     if (static_cast<std::size_t>(link.edge) >= edges_.size()) edges_.resize(link.edge + 1);
     edges_[link.edge] = {link.length, link.tail, link.head, 0, 0};
-    most_edges_ = std::max(most_edges_, ++num_edges_);
+    ++num_edges_;
   }
 
   void release(Index edge) {
@@ -189,7 +216,7 @@ class SpannerEmbedding {
   Router router_;
   SpannerPaths<Index> paths_;
   Index num_edges_ = 0;
-  Index most_edges_ = 0;
+  std::int64_t credit_ = 0;  // Reroutings that may yet use the whole of max_load. Never negative.
   std::int64_t work_ = 0;
 };
 

@@ -12,6 +12,7 @@
 #include "incflow/structures/spanner/spanner_search.hpp"
 #include "incflow/structures/spanner/spanner_subgraph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::detail {
 
@@ -47,14 +48,15 @@ class SpannerRouter {
 
   // Starts the empty subgraph with cluster trees chosen among `links`. Calls `joined(edge, slot)`.
   template <class Joined>
-  void plant(std::span<const Link> links, Index hops, Joined joined) {
+  void plant(std::span<const Link> links, Index hops, Joined joined, Interrupt interrupt) {
     const std::size_t size = std::min<std::size_t>(graph_.num_vertices(), links.size());
     parallels_.reset(size);
-    clusters_.plant(links, depth_for(hops), [&](const Link& link) {
+    const auto slot_for = [&](const Link& link) {
       const Index slot = add_slot(link);
       joined(link.edge, slot);
       return slot;
-    });
+    };
+    clusters_.plant(links, depth_for(hops), slot_for, interrupt);
     patience_ = kLeastPatience + 2 * static_cast<std::int64_t>(size);
   }
 
@@ -63,6 +65,13 @@ class SpannerRouter {
     const Index slot = add_slot(link);
     clusters_.offer(graph_, slot);
     return slot;
+  }
+
+  // The same, for an edge of a subgraph that was chosen elsewhere. New trees grow at the next
+  // find().
+  Index adopt(const Link& link) {
+    patience_ = -1;
+    return add_slot(link);
   }
 
   // Takes an edge out of the cluster trees. Returns the vertex that this cuts off, or -1.
