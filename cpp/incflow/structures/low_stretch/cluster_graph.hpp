@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "incflow/structures/low_stretch/graph_view.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::detail {
 
@@ -52,10 +53,11 @@ class ClusterGraph {
 
   // Every vertex is a node. Loops are left out, and parallel edges stay apart.
   template <class Scalar>
-  explicit ClusterGraph(const GraphView<Index, Scalar>& graph)
+  explicit ClusterGraph(const GraphView<Index, Scalar>& graph, Interrupt interrupt = {})
       : first_(static_cast<std::size_t>(graph.vertices) + 2) {
     for (Index e = 0; e < graph.edges(); ++e) {
       if (graph.tail[e] == graph.head[e]) continue;
+      interrupt.poll();
       ++first_[graph.tail[e] + 2];
       ++first_[graph.head[e] + 2];
     }
@@ -64,6 +66,7 @@ class ClusterGraph {
     const Multiplicities<Scalar> multiplicity(graph.weight);
     for (Index e = 0; e < graph.edges(); ++e) {
       if (graph.tail[e] == graph.head[e]) continue;
+      interrupt.poll();
       const auto length = static_cast<double>(graph.length[e]);
       const double load = static_cast<double>(multiplicity(e)) / length;
       arcs_[first_[graph.tail[e] + 1]++] = {graph.head[e], e, length, load};

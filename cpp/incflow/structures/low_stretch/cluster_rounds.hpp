@@ -25,6 +25,7 @@
 
 #include "incflow/structures/low_stretch/cluster_graph.hpp"
 #include "incflow/structures/low_stretch/star_decomposition.hpp"
+#include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow::detail {
@@ -32,8 +33,8 @@ namespace incflow::detail {
 template <class Index>
 class ClusterRounds {
  public:
-  ClusterRounds(ClusterGraph<Index> graph, std::uint64_t seed)
-      : graph_(std::move(graph)), random_(seed) {}
+  ClusterRounds(ClusterGraph<Index> graph, std::uint64_t seed, Interrupt interrupt)
+      : graph_(std::move(graph)), random_(seed), interrupt_(interrupt) {}
 
   // The edges of a spanning tree of each component.
   std::vector<Index> run() && {
@@ -41,10 +42,11 @@ class ClusterRounds {
     const std::size_t few_arcs = graph_.num_arcs() / kShrinkForStars;
     for (double strength = kFirstStrength; graph_.num_arcs() > 0; strength = kLaterStrength) {
       if (graph_.num_arcs() <= few_arcs && has_even_spans()) {
-        StarDecomposition<Index>::span(graph_, chosen_);
+        StarDecomposition<Index>::span(graph_, chosen_, interrupt_);
         break;
       }
       weigh_nodes(strength);
+      interrupt_.poll(graph_.num_nodes());
       grow_balls();
       grow_cells();
       contract();
@@ -148,6 +150,7 @@ class ClusterRounds {
     std::size_t size = 0;
     for (std::size_t end = 1; size < end && (size <= 1 || outer > (1 + kBoundaryShare) * inner);) {
       for (const std::size_t layer_end = end; size < layer_end; ++size) {
+        interrupt_.poll();
         nodes_[queue_[size]].ball = centre;
         for (const Arc& arc : graph_.arcs(queue_[size])) {
           // Without branches, which could not be predicted.
@@ -181,6 +184,7 @@ class ClusterRounds {
         queue_[end++] = x;
       }
       for (std::size_t i = 0; i < end; ++i) {
+        interrupt_.poll();
         if (nodes_[queue_[i]].cell == kNone) join_cell(queue_[i]);
         for (const Arc& arc : graph_.arcs(queue_[i])) {
           Node& to = nodes_[arc.to];
@@ -216,6 +220,7 @@ class ClusterRounds {
     contracted_.clear(static_cast<Index>(centres_.size()), graph_.num_arcs());
     for (const Index centre : centres_) {
       for (Index x = centre; x != kNone; x = nodes_[x].next) {
+        interrupt_.poll();
         const Node& from = nodes_[x];
         for (const Arc& arc : graph_.arcs(x)) {
           const Node& to = nodes_[arc.to];
@@ -232,6 +237,7 @@ class ClusterRounds {
   ClusterGraph<Index> graph_;
   ClusterGraph<Index> contracted_;
   Random random_;
+  Interrupt interrupt_;
   std::vector<Node> nodes_;
   std::vector<Index> seeds_;
   std::vector<Index> queue_;

@@ -36,13 +36,14 @@ class CutPlan {
  public:
   // The first roots are the centres of the `roots` largest regions, at most, and of every tree.
   CutPlan(const LowStretchTree<Index, Scalar>& tree, const GraphView<Index, Scalar>& graph,
-          Index roots)
-      : regions_(tree, graph), claims_(graph.vertices), owner_(graph.vertices) {
+          Index roots, Interrupt interrupt = {})
+      : regions_(tree, graph, interrupt), claims_(graph.vertices), owner_(graph.vertices) {
     choose_roots(roots);
-    choose_cuts(graph);
+    choose_cuts(graph, interrupt);
     reach_.resize(claims_.size());
     for (Index x = 0; x < graph.vertices; ++x) {
       if (is_root(x)) continue;
+      interrupt.poll();
       Climber climber = start(x);
       while (climber.centre != top_[x]) climb(climber);
       reach_[x] = std::max(climber.worst, root_distance(climber));
@@ -119,7 +120,7 @@ class CutPlan {
 
   // A path that runs along a region's whole spine cannot change which edge of it is the least
   // congested. So paths are followed only to the nearest root, and loads are never handed down.
-  void choose_cuts(const GraphView<Index, Scalar>& graph) {
+  void choose_cuts(const GraphView<Index, Scalar>& graph, Interrupt& interrupt) {
     std::vector<Loads> loads(claims_.size());
     const auto route = [&](Index x, Index target, Scalar load) {
       while (!is_root(x) && !regions_[x].contains(target)) {
@@ -134,6 +135,7 @@ class CutPlan {
       const Index x = regions_.position(graph.tail[e]);
       const Index y = regions_.position(graph.head[e]);
       const Scalar load = multiplicity(e) / graph.length[e];
+      interrupt.poll();
       route(x, y, load);
       route(y, x, load);
     }

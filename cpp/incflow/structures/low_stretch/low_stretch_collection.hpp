@@ -28,7 +28,7 @@ std::vector<LowStretchForest<Index, Scalar>> low_stretch_forests(GraphView<Index
   std::vector<LowStretchForest<Index, Scalar>> forests;
   Random random(seed);
   for (int built = 1; built <= count; ++built) {
-    const auto& forest = forests.emplace_back(graph, k, random.next());
+    const auto& forest = forests.emplace_back(graph, k, random.next(), interrupt);
     if (built == count) break;
     interrupt.poll(std::int64_t{1} + graph.edges() + graph.vertices);
     Scalar width = 1;

@@ -42,19 +42,21 @@ class LowStretchForest {
 
   LowStretchForest() = default;
 
-  LowStretchForest(const Graph& graph, Scalar k, std::uint64_t seed) { assign(graph, k, seed); }
+  LowStretchForest(const Graph& graph, Scalar k, std::uint64_t seed, Interrupt interrupt = {}) {
+    assign(graph, k, seed, interrupt);
+  }
 
   // Starts afresh, with k >= 1. Edges whose overestimate would pass 2 k times the mean start with
-  // both ends as roots.
-  void assign(const Graph& graph, Scalar k, std::uint64_t seed) {
+  // both ends as roots. After an exception, the forest must be assigned again.
+  void assign(const Graph& graph, Scalar k, std::uint64_t seed, Interrupt interrupt = {}) {
     assert(k >= 1);
-    tree_ = Tree(graph, seed);
+    tree_ = Tree(graph, seed, interrupt);
     edges_.clear();
     components_.clear();
     const auto roots = static_cast<Index>(static_cast<double>(graph.edges()) / k);
-    const detail::CutPlan<Index, Scalar> plan(tree_, graph, roots);
-    adopt_vertices(plan);
-    adopt_edges(plan, graph);
+    const detail::CutPlan<Index, Scalar> plan(tree_, graph, roots, interrupt);
+    adopt_vertices(plan, interrupt);
+    adopt_edges(plan, graph, interrupt);
     cap_stretches(k);
   }
 
@@ -144,6 +146,8 @@ class LowStretchForest {
   }
 
  private:
+  friend class LowStretchRecord<Index, Scalar>;
+
   struct EdgeState {
     Index tail;
     Index head;
@@ -166,7 +170,7 @@ class LowStretchForest {
     Index size;
   };
 
-  void adopt_vertices(const detail::CutPlan<Index, Scalar>& plan) {
+  void adopt_vertices(const detail::CutPlan<Index, Scalar>& plan, Interrupt& interrupt) {
     const auto& regions = plan.regions();
     vertices_.resize(num_vertices());
     component_.resize(num_vertices());
@@ -180,6 +184,7 @@ class LowStretchForest {
     }
     for (Index x = 0; x < num_vertices(); ++x) {
       if (plan.is_root(x)) continue;
+      interrupt.poll();
       const auto& claim = plan.claim(x);
       VertexState& state = vertices_[preorder_[x]];
       state.guard = preorder_[regions[x].parent];
@@ -193,9 +198,11 @@ class LowStretchForest {
     }
   }
 
-  void adopt_edges(const detail::CutPlan<Index, Scalar>& plan, const Graph& graph) {
+  void adopt_edges(const detail::CutPlan<Index, Scalar>& plan, const Graph& graph,
+                   Interrupt& interrupt) {
     edges_.reserve(graph.edges());
     for (Index e = 0; e < graph.edges(); ++e) {
+      interrupt.poll();
       const Scalar route = plan.worst_route(plan.regions().position(graph.tail[e]),
                                             plan.regions().position(graph.head[e]));
       edges_.push_back(

@@ -9,8 +9,12 @@
 
 #include "incflow/structures/low_stretch/cluster_rounds.hpp"
 #include "incflow/structures/low_stretch/graph_view.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow {
+
+template <class Index, class Scalar>
+class LowStretchRecord;
 
 template <std::signed_integral Index = int, std::floating_point Scalar = double>
 class LowStretchTree {
@@ -20,7 +24,8 @@ class LowStretchTree {
   LowStretchTree() = default;
 
   // The same graph and seed give the same tree.
-  LowStretchTree(const GraphView<Index, Scalar>& graph, std::uint64_t seed)
+  LowStretchTree(const GraphView<Index, Scalar>& graph, std::uint64_t seed,
+                 Interrupt interrupt = {})
       : links_(graph.vertices, Link{0, 0}), order_(graph.vertices) {
     // Leaves are peeled off. A link is the xor of all that is left at its vertex.
     std::vector<Index> degree(graph.vertices);
@@ -28,8 +33,11 @@ class LowStretchTree {
       links_[v].parent = exclusive_or(links_[v].parent, link.parent);
       links_[v].edge = exclusive_or(links_[v].edge, link.edge);
       degree[v] += change;
+      interrupt.poll();
     };
-    for (const Index e : detail::ClusterRounds(detail::ClusterGraph<Index>(graph), seed).run()) {
+    for (const Index e :
+         detail::ClusterRounds(detail::ClusterGraph<Index>(graph, interrupt), seed, interrupt)
+             .run()) {
       toggle(graph.tail[e], {graph.head[e], e}, 1);
       toggle(graph.head[e], {graph.tail[e], e}, 1);
     }
@@ -65,6 +73,8 @@ class LowStretchTree {
   }
 
  private:
+  friend class LowStretchRecord<Index, Scalar>;
+
   struct Link {
     Index parent = kNone;
     Index edge = kNone;

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "incflow/structures/low_stretch/cluster_graph.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::detail {
 
@@ -21,8 +22,9 @@ template <class Index>
 class StarDecomposition {
  public:
   // Appends the edges of a spanning tree of each component to `chosen`.
-  static void span(const ClusterGraph<Index>& graph, std::vector<Index>& chosen) {
-    StarDecomposition stars(graph, chosen);
+  static void span(const ClusterGraph<Index>& graph, std::vector<Index>& chosen,
+                   Interrupt interrupt = {}) {
+    StarDecomposition stars(graph, chosen, interrupt);
     for (Index x = 0; x < graph.num_nodes(); ++x) {
       if (stars.nodes_[x].part == 0) stars.span_component(x);
     }
@@ -49,8 +51,9 @@ class StarDecomposition {
     Index edge = kNone;
   };
 
-  StarDecomposition(const ClusterGraph<Index>& graph, std::vector<Index>& chosen)
-      : graph_(graph), chosen_(chosen), nodes_(graph.num_nodes()) {}
+  StarDecomposition(const ClusterGraph<Index>& graph, std::vector<Index>& chosen,
+                    Interrupt interrupt)
+      : graph_(graph), chosen_(chosen), interrupt_(interrupt), nodes_(graph.num_nodes()) {}
 
   void span_component(Index x) {
     // The first root is the middle of a long shortest path.
@@ -87,6 +90,7 @@ class StarDecomposition {
 
   // The node of least key that has not been taken yet, or kNone.
   Index take() {
+    interrupt_.poll();
     while (!heap_.empty()) {
       std::ranges::pop_heap(heap_, std::greater{}, &Entry::first);
       const auto [key, x] = heap_.back();
@@ -194,6 +198,7 @@ class StarDecomposition {
 
   const ClusterGraph<Index>& graph_;
   std::vector<Index>& chosen_;
+  Interrupt interrupt_;
   std::vector<Node> nodes_;
   std::vector<Entry> heap_;
   std::vector<Index> order_;

@@ -39,9 +39,10 @@ class TreeHierarchy {
     bool has_down() const { return end < chain_end; }
   };
 
-  TreeHierarchy(const LowStretchTree<Index, Scalar>& tree, const GraphView<Index, Scalar>& graph)
+  TreeHierarchy(const LowStretchTree<Index, Scalar>& tree, const GraphView<Index, Scalar>& graph,
+                Interrupt interrupt = {})
       : position_(graph.vertices), vertex_(graph.vertices), regions_(graph.vertices) {
-    const std::vector<Index> heavy = lay_out(tree, graph);
+    const std::vector<Index> heavy = lay_out(tree, graph, interrupt);
     top_down_.reserve(regions_.size());
     std::vector<Index> chain;
     for (Index top = 0; top < graph.vertices; ++top) {
@@ -53,6 +54,7 @@ class TreeHierarchy {
       chain.push_back(end);
       const Index up = parent == kNone ? kNone : position_[parent];
       divide(chain.data(), &chain.back(), up, up, [&](Index x) {
+        interrupt.poll();
         const Index edge = x < end ? tree.parent_edge(vertex_[x]) : kNone;
         return edge == kNone ? Scalar{0} : graph.length[edge];
       });
@@ -77,7 +79,7 @@ class TreeHierarchy {
  private:
   // Sets the positions, volume_before_ and every chain_end. Returns each vertex's heavy child.
   std::vector<Index> lay_out(const LowStretchTree<Index, Scalar>& tree,
-                             const GraphView<Index, Scalar>& graph) {
+                             const GraphView<Index, Scalar>& graph, Interrupt& interrupt) {
     std::vector<std::int64_t> own(graph.vertices, 1);
     for (const Index v : graph.tail) ++own[v];
     for (const Index v : graph.head) ++own[v];
@@ -85,6 +87,7 @@ class TreeHierarchy {
     std::vector<Index> size(graph.vertices, 1);
     std::vector<Index> heavy(graph.vertices, kNone);
     for (auto v = tree.order().rbegin(); v != tree.order().rend(); ++v) {
+      interrupt.poll();
       const Index parent = tree.parent(*v);
       if (parent == kNone) continue;
       size[parent] += size[*v];
@@ -95,6 +98,7 @@ class TreeHierarchy {
     std::vector<Index> next_light(graph.vertices);
     Index next_tree = 0;
     for (const Index v : tree.order()) {
+      interrupt.poll();
       const Index parent = tree.parent(v);
       Index x = 0;
       if (parent != kNone && heavy[parent] == v) {

@@ -16,6 +16,7 @@
 #include "incflow/structures/low_stretch/low_stretch_tree.hpp"
 #include "incflow/structures/min_ratio/chain_graph.hpp"
 #include "incflow/structures/min_ratio/chain_level.hpp"
+#include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 #include "incflow/support/stats.hpp"
 
@@ -26,6 +27,7 @@ struct ChainOptions {
   int chains = 4;  // At least 1.
   int shrink = 8;  // k >= 2: a forest has about m / k components, and lasts m / k updates.
   std::uint64_t seed = 0;
+  Interrupt interrupt = {};  // Polled by queries. If it throws, call discard_chains().
 };
 
 namespace detail {
@@ -41,12 +43,14 @@ class ChainHierarchy {
   explicit ChainHierarchy(const ChainOptions& options)
       : shrink_(options.shrink),
         random_(options.seed),
+        interrupt_(options.interrupt),
         stages_(options.depth + 1),
         levels_(options.depth) {}
 
   int depth() const { return static_cast<int>(levels_.size()); }
   const Graph& graph(int i) const { return stages_[i].graph; }
   const Level& level(int i) const { return levels_[i]; }
+  Interrupt& interrupt() { return interrupt_; }
 
   // Whether the bottom tree has had a wearing update since it was built.
   bool is_bottom_worn() const { return stages_.back().wear > 0; }
@@ -77,11 +81,11 @@ class ChainHierarchy {
       stages_[i].lifetime = (std::int64_t{graph.edges()} + graph.vertices) / shrink_;
       ++stats.rebuilds;
       if (i < depth()) {
-        levels_[i].build(graph, weight, shrink_, random_.next());
+        levels_[i].build(graph, weight, shrink_, random_.next(), interrupt_);
         list_forest(i, tree);
         continue;
       }
-      const LowStretchTree<Index, Scalar> bottom(graph.view(weight), random_.next());
+      const LowStretchTree<Index, Scalar> bottom(graph.view(weight), random_.next(), interrupt_);
       for (Index v = 0; v < graph.vertices; ++v) {
         if (bottom.parent(v) >= 0) tree.push_back(graph.origin[bottom.parent_edge(v)]);
       }
@@ -103,6 +107,7 @@ class ChainHierarchy {
       next.clear();
       stage.changed.clear();
       for (const auto& update : batch.updates) {
+        interrupt_.poll();
         levels_[i].apply(stage.graph, batch, update, {next, stage.changed, stats});
       }
     }
@@ -140,6 +145,7 @@ class ChainHierarchy {
 
   int shrink_;
   Random random_;
+  Interrupt interrupt_;
   std::vector<Stage> stages_;
   std::vector<Level> levels_;
   std::array<Batch, 2> batches_;  // A level reads one and writes the other.

@@ -47,8 +47,9 @@ class ChainLevel {
   // The number of an edge of H at the next level.
   Index below(Index e) const { return below_[e]; }
 
-  void build(const Graph& graph, std::span<const Scalar> weight, int shrink, std::uint64_t seed) {
-    forest_.assign(graph.view(weight), static_cast<Scalar>(shrink), seed);
+  void build(const Graph& graph, std::span<const Scalar> weight, int shrink, std::uint64_t seed,
+             Interrupt interrupt) {
+    forest_.assign(graph.view(weight), static_cast<Scalar>(shrink), seed, interrupt);
     incidence_.clear();
     route_.resize(graph.edges());
     links_.clear();
@@ -60,7 +61,7 @@ class ChainLevel {
     }
     const SpannerOptions options{.max_stretch = spanner_stretch(forest_.num_components())};
     if (spanner_.limits().max_stretch != options.max_stretch) spanner_ = Spanner(0, options);
-    spanner_.assign(forest_.num_components(), links_);
+    spanner_.assign(forest_.num_components(), links_, interrupt);
     below_.assign(graph.edges(), kNone);
     kept_.clear();
     for (const auto& link : links_) {

@@ -39,6 +39,9 @@ class FlowLedger {
     waiting_.push_back(e);
   }
 
+  bool is_reported(Index e) const { return entries_[e].state == State::kReported; }
+  void mark_reported(Index e) { entries_[e].state = State::kReported; }
+
   Account settle(Index e) {
     entries_[e].state = State::kOpen;
     return std::exchange(entries_[e].account, Account{});

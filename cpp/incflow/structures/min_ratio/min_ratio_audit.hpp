@@ -26,8 +26,9 @@ class ChainAudit {
   }
 
   const char* run() {
-    if (!chain_.tree().invariants_hold()) return "the link-cut forest is damaged";
+    if (!chain_.tree().invariants_hold(chain_.interrupt())) return "the link-cut forest is damaged";
     if (!tree_spans()) return "the tree is not a spanning forest of the present graph";
+    if (!lengths_are_followed()) return "the top level has missed the growth of an edge";
     const int depth = chain_.hierarchy().depth();
     for (int i = 0; i <= depth; ++i) {
       if (i < depth && !core_is_right(i)) return "a core graph is not its level, contracted";
@@ -48,6 +49,7 @@ class ChainAudit {
     UnionFind<Index> sets(vertices_);
     for (Index e = 0; e < std::ssize(edges_); ++e) {
       if (!chain_.holds(e)) continue;
+      chain_.interrupt().poll();
       const auto link = chain_.tree().state(e).link;
       const Edge& edge = edges_[e];
       if (link.tail != edge.tail || link.head != edge.head || link.length != edge.length ||
@@ -60,7 +62,17 @@ class ChainAudit {
            std::ranges::all_of(edges_, [&](const Edge& e) { return sets.same(e.tail, e.head); });
   }
 
-  bool core_is_right(int i) const {
+  bool lengths_are_followed() const {
+    const auto& graph = chain_.hierarchy().graph(0);
+    if (graph.edges() != std::ssize(edges_)) return false;
+    for (Index e = 0; e < graph.edges(); ++e) {
+      if (graph.length[e] > edges_[e].length || graph.is_outgrown(e, edges_[e].length))
+        return false;
+    }
+    return true;
+  }
+
+  bool core_is_right(int i) {
     const auto& graph = chain_.hierarchy().graph(i);
     const auto& level = chain_.hierarchy().level(i);
     const auto& spanner = level.spanner();
@@ -77,7 +89,7 @@ class ChainAudit {
         return false;
       }
     }
-    return components == spanner.num_vertices() && spanner.invariants_hold();
+    return components == spanner.num_vertices() && spanner.invariants_hold(chain_.interrupt());
   }
 
   bool next_is_subgraph(int i) const {
@@ -127,6 +139,7 @@ class ChainAudit {
   }
 
   Scalar measure(int i, Index e) {
+    chain_.interrupt().poll();
     chain_.list_steps(i, e, cycle_);
     return chain_.measure(edges_, chain_.tree(), cycle_);
   }

@@ -181,6 +181,30 @@ class MinRatioCycle {
     for (Index e = 0; e < num_edges(); ++e) visit(e, ledger_[e]);
   }
 
+  // Whether a push has returned the edge since it was last settled.
+  bool is_reported(Index e) const { return ledger_.is_reported(e); }
+
+  // Forgets the chains and the cycle last found, and keeps the graph and the accounts. O(s n).
+  void discard_chains() {
+    for (int c = 0; c < num_chains(); ++c) {
+      drain(c);
+      chains_[c].discard();
+    }
+    found_ = false;
+  }
+
+  // After the first assign(), these two take over the state of another structure on that graph.
+  // `walk` is empty, or all edges of its cycle last found, which then serves walk() and push().
+  void resume(const Stats& stats, std::span<const Step> walk) {
+    stats_ = stats;
+    cycle_.steps.assign(walk.begin(), walk.end());
+    found_ = !walk.empty();
+  }
+  void resume_account(Index e, Account account, bool reported) {
+    if (reported) ledger_.mark_reported(e);
+    if (account.absolute > 0) bank(e, account);
+  }
+
   // A chain that is up to date. This counts as a use of its tree, as do the next two.
   const Chain& chain(int c) {
     found_ = false;

@@ -75,6 +75,7 @@ class TreeChain {
   const Hierarchy& hierarchy() const { return hierarchy_; }
   const Heap& heap(int level) const { return heaps_[level]; }
   Tree& tree() { return tree_; }
+  Interrupt& interrupt() { return hierarchy_.interrupt(); }
   bool is_built() const { return built_; }
   bool holds(Index e) const { return built_ && tree_.contains(e); }
 
@@ -126,6 +127,7 @@ class TreeChain {
     tree_.grow(context.vertices);
     for (Index e = known; e < std::ssize(context.edges); ++e) {
       const Edge& edge = context.edges[e];
+      interrupt().poll();
       if (tree_.connected(edge.tail, edge.head)) continue;
       tree_.link(link(context.edges, e));
       frozen_is_current_ = false;
@@ -150,7 +152,7 @@ class TreeChain {
     hierarchy_.build(first, {}, chosen_, context.stats);
     if (hierarchy_.graph(first).edges() > (std::ssize(context.edges) + context.vertices) / kBulk) {
       for (int i = 0; i < first; ++i) hierarchy_.list_forest(i, chosen_);
-      tree_.for_each_account(bank);
+      tree_.settle_all(bank);
       return plant(first, context);
     }
     frozen_is_current_ = false;
@@ -176,6 +178,7 @@ class TreeChain {
   bool search(std::span<const Edge> edges, Scalar alpha, Cycle& cycle) {
     revise(edges);
     while (true) {
+      interrupt().poll();
       const auto best = std::ranges::max_element(heaps_, {}, top_key);
       if (top_key(*best) <= alpha) return false;
       const auto [key, e] = best->top();
@@ -268,6 +271,7 @@ class TreeChain {
   void plant(int first, const Context& context) {
     freeze(context);
     tree_.assign(context.vertices, [&](Index v) {
+      interrupt().poll();
       const Index e = frozen_.parent_edge(v);
       return e == Frozen::kNone ? typename Tree::Link{} : link(context.edges, e);
     });
@@ -295,6 +299,7 @@ class TreeChain {
 
   // Without a price from the frozen tree, the next search() measures the cycle.
   void renew(std::span<const Edge> edges, int i, Index e) {
+    interrupt().poll();
     if (!is_candidate(i, e)) return heaps_[i].erase(e);
     const bool in_top_forest = i == 0 && hierarchy_.depth() > 0;
     if (!in_top_forest && !frozen_is_current_) return heaps_[i].set(e, kInfinity);
@@ -307,6 +312,7 @@ class TreeChain {
     for (int i = first; i <= hierarchy_.depth(); ++i) {
       const auto wanted = [&](Index e) { return is_candidate(i, e); };
       heaps_[i].assign(hierarchy_.graph(i).edges(), wanted, [&](Index e) {
+        interrupt().poll();
         list_steps(i, e, cycle_);
         return measure(edges, paths, cycle_);
       });
