@@ -12,6 +12,7 @@
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/random.hpp"
 #include "incflow/support/rollback.hpp"
+#include "incflow/support/rounded.hpp"
 
 namespace {
 
@@ -103,6 +104,12 @@ void test_erasing() {
   }
 }
 
+// The square is 1 + 2^-29 + 2^-60, and a fused subtraction would keep the last term.
+void test_rounded() {
+  const volatile double x = 1 + 0x1p-30;
+  CHECK(rounded(x * x) - 1 == 0x1p-29);
+}
+
 }  // namespace
 
 int main() {
@@ -111,5 +118,6 @@ int main() {
   test_rollback();
   test_integer_index();
   test_erasing();
+  test_rounded();
   std::puts("ok");
 }
