@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fcntl
+import functools
 import os
 import subprocess
 import sysconfig
@@ -26,7 +27,11 @@ def run_program(name: str, *arguments: object) -> str:
 
     With INCFLOW_SANITIZE=1 in the environment, it runs under the sanitizers.
     """
-    sanitize = os.environ.get("INCFLOW_SANITIZE") == "1"
+    return _call(_build(name, os.environ.get("INCFLOW_SANITIZE") == "1"), *arguments)
+
+
+@functools.cache
+def _build(name: str, sanitize: bool) -> Path:
     # A folder for each program, so that parallel tests can build at the same time.
     folder = ROOT / "build" / ("sanitized" if sanitize else "native") / name
     folder.mkdir(parents=True, exist_ok=True)
@@ -35,4 +40,4 @@ def run_program(name: str, *arguments: object) -> str:
         options = ["-DINCFLOW_PYTHON=OFF", "-DINCFLOW_PROGRAMS=ON", "-GNinja"]
         _call("cmake", "-S", ROOT, "-B", folder, *options, f"-DINCFLOW_SANITIZE={sanitize}")
         _call("cmake", "--build", folder, "--target", name)
-    return _call(folder / name, *arguments)
+    return folder / name

@@ -47,6 +47,9 @@ TrackerT = TypeVar("TrackerT", bound="Tracker[Any]")
 P = ParamSpec("P")
 R = TypeVar("R")
 
+# The value of `_busy` from a failed insertion until its labels are forgotten.
+_STRAY_LABELS = "stray labels"
+
 
 def locked(
     method: Callable[Concatenate[TrackerT, P], R],
@@ -57,7 +60,7 @@ def locked(
     def wrapper(self: TrackerT, /, *args: P.args, **kwargs: P.kwargs) -> R:
         with self._lock:
             if self._busy:
-                raise RuntimeError("the tracker is in the middle of another call")
+                self._recover()
             return method(self, *args, **kwargs)
 
     return wrapper
@@ -88,7 +91,7 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
         self._labels = labels
         self._settings = settings
         self._lock = lock_for(self)
-        self._busy = False
+        self._busy: bool | str = False
 
     @abstractmethod
     def _save(self) -> dict[str, Any]:
@@ -104,12 +107,21 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
 
     def _run(self, work: Callable[..., R], *arguments: Any) -> R:
         """Call the core where it may release the GIL or run signal handlers. Needs the lock."""
+        attributes = (
+            self.__dict__
+        )  # Unlike `__setattr__`, a store here cannot fail or be cut short.
         try:
-            # Past `__setattr__`, which is slower, and inside which Ctrl-C could strike.
-            object.__setattr__(self, "_busy", True)
+            attributes["_busy"] = True
             return work(*arguments)
         finally:
-            object.__setattr__(self, "_busy", False)
+            attributes["_busy"] = False
+
+    def _recover(self) -> None:
+        """Forget the labels of edges that did not get in. If this fails, the next call does it."""
+        if self._busy is not _STRAY_LABELS:
+            raise RuntimeError("the tracker is in the middle of another call")
+        self._labels.truncate(self._core.num_vertices)
+        self._busy = False
 
     def _check_room(self, count: int) -> None:
         if self._core.num_edges + count > MAX_EDGES:
@@ -133,17 +145,23 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
         self, work: Callable[..., R], number_ends: Callable[[], Any], numbers: tuple[Any, ...]
     ) -> R:
         """Run `work(*number_ends(), *numbers)`. If that fails, keep just the labels in use."""
-        before = len(self._labels)
-        try:
-            ends = self._run(number_ends)
+
+        def number_and_insert() -> R:
+            before = len(self._labels)
+            ends = number_ends()
             if self._labels.find(None) >= before:
                 warn(
                     "None names a new vertex, which joins all the edges that have it as an end. If "
                     "it stands for a missing label, drop those edges; if not, give it another name"
                 )
-            return self._run(work, *ends, *numbers)
+            return work(*ends, *numbers)
+
+        attributes = self.__dict__
+        try:
+            return self._run(number_and_insert)
         except BaseException:
-            self._labels.truncate(self._core.num_vertices)
+            attributes["_busy"] = _STRAY_LABELS
+            self._recover()
             raise
 
     def _insert_many(self, work: Callable[..., R], u: Any, v: Any, **numbers: NDArray[Any]) -> R:
@@ -186,7 +204,7 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
         """The labels of these vertices. Needs the lock."""
         result: set[Any] = set()
         for rows in pieces(len(numbers)):
-            result.update(self._labels.names(numbers[rows]))
+            result.update(self._labels.names(numbers[rows].astype(np.int32)))
         return result
 
     @property

@@ -65,6 +65,9 @@ Interrupt python_signals() {
 
 void start_runtime() {
   prepare_to_throw();
+  // pybind11 looks NumPy up at its first use, under a lock and a GIL guard of its own, which would
+  // survive neither an exit nor a fork by another thread.
+  const Array<double> first_use(0);
   py::object function = py::module_::import("incflow._base.stopping").attr("checkpoint");
   checkpoint = function.release().ptr();
   // Where Python cannot allocate an object, pybind11 would raise RuntimeError in its place.

@@ -70,7 +70,7 @@ def label_column(column: Any, name: str) -> LabelColumn | tuple[Any]:
     if entries.dtype.kind == "i" or (
         entries.dtype.kind == "u" and entries.max(initial=0) <= INT64_MAX
     ):
-        return entries.astype(np.int64, copy=False)
+        return np.ascontiguousarray(entries, np.int64)
     if not isinstance(column, np.ndarray):
         check_present(entries, name)
     return to_list(entries)
