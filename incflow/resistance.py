@@ -1,22 +1,24 @@
-"""The effective resistance of a network of resistors, kept current while edges arrive."""
+"""The effective resistance of a network of resistors, kept current while edges come and go."""
 
 from __future__ import annotations
 
 import functools
 import math
 from collections.abc import Hashable
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.checks import check_label, check_method, check_seed, real_number
-from incflow._base.columns import number_column
+from incflow._base.columns import broadcast_numbers
+from incflow._base.edge_numbers import edge_number, edge_numbers
 from incflow._core import resistance as core
 from incflow._core.labels import Labels
+from incflow._resistors import check_saved, check_weight, check_weights, given_weight
 from incflow._tracker import Tracker, settled
 from incflow.certificate import ResistanceCertificate
-from incflow.graphs import as_edges, check_vertex, edge_table
+from incflow.graphs import edge_table, edges_for, find_vertex, remark_on_labels
 from incflow.trace import Trace
 
 _CORES: dict[str, type[core._Core]] = {
@@ -27,11 +29,14 @@ _CORES: dict[str, type[core._Core]] = {
 
 _SOURCE, _SINK = 0, 1
 
+_Bounds: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64]]
+
 
 class IncrementalResistance(Tracker["core._Core"]):
-    """Bounds on the effective resistance between `source` and `sink`, after every insertion.
+    """Bounds on the effective resistance between `source` and `sink`, after every insertion
+    and every change.
 
-    Both bounds are infinite while the terminals are disconnected, and 0 once they are shorted.
+    Both bounds are infinite while the terminals are disconnected, and 0 while they are shorted.
 
     Parameters
     ----------
@@ -41,11 +46,12 @@ class IncrementalResistance(Tracker["core._Core"]):
         Keeps `upper <= (1 + eps) * lower`. It must be positive; below about 1e-13 rounding can
         put it out of reach, which raises `ToleranceError`.
     threshold
-        `reached_at` becomes an edge with which the resistance is at most `threshold * (1 + 1e-9)`
-        and before which it was above `threshold`, whatever `eps` is.
+        After every step, `upper <= threshold * (1 + 1e-9)` or `lower > threshold`, whatever `eps`
+        is. `reached_at` is the edge whose insertion or change first brought about the former.
     method
         "auto" repairs its proofs locally, and solves a Laplacian system when that fails. "newton"
         and "mwu" are the paper's refinement, with Laplacian solves or with its own data structures.
+        They refuse to lower a conductance.
     seed
         The same seed gives the same results. The bounds are true for every seed.
 
@@ -55,7 +61,12 @@ class IncrementalResistance(Tracker["core._Core"]):
     >>> trace = net.add_edges(["s", "a", "s"], ["a", "t", "t"], resistance=[1, 2, 6])
     >>> trace.upper.round(6).tolist()
     [inf, 3.0, 2.0]
+    >>> net.remove_edge(0)
+    >>> round(net.value, 6)
+    6.0
     """
+
+    _PICKLE_VERSION = 2
 
     def __init__(
         self,
@@ -95,7 +106,7 @@ class IncrementalResistance(Tracker["core._Core"]):
         """
         weight = conductance
         if conductance is None or resistance is not None:
-            weight = _given(conductance, resistance)[1]
+            weight = given_weight(conductance, resistance, 1.0)[1]
         with self._lock:
             edge = (
                 None
@@ -103,7 +114,7 @@ class IncrementalResistance(Tracker["core._Core"]):
                 else self._core.try_append(self._labels, u, v, weight, resistance is not None)
             )
             if edge is None:
-                return self._add_checked(u, v, *_given(conductance, resistance))
+                return self._add_checked(u, v, *given_weight(conductance, resistance, 1.0))
             if edge >= 0:
                 return edge
             self._run(self._core.settle)
@@ -111,9 +122,7 @@ class IncrementalResistance(Tracker["core._Core"]):
 
     @settled
     def _add_checked(self, u: Hashable, v: Hashable, name: str, weight: Any) -> int:
-        checked = real_number(weight, name, infinite=True)
-        _check_range(np.array(checked), name)
-        self._insert_one(self._core.append, u, v, checked, name == "resistance")
+        self._insert_one(self._core.append, u, v, check_weight(weight, name), name == "resistance")
         self._run(self._core.settle)
         return self._core.num_edges - 1
 
@@ -140,24 +149,99 @@ class IncrementalResistance(Tracker["core._Core"]):
         `trace=False` it solves only at the end, and wherever `reached_at` needs it. Bad input
         inserts nothing.
         """
-        return self._add_many(u, v, *_given(conductance, resistance), trace)
+        return self._add_many(u, v, *given_weight(conductance, resistance, 1.0), trace)
 
     @settled
     def _add_many(self, u: Any, v: Any, name: str, given: Any, trace: bool) -> Trace | None:
-        weights = {name: number_column(given, name, infinite=True)}
-        _check_range(weights[name], name)
-        if not trace:
-            load = functools.partial(self._core.load, name == "resistance")
-            return self._insert_many(load, u, v, **weights)
+        weights = {name: check_weights(given, name)}
         first = self._core.num_edges
-        insert = functools.partial(self._core.insert, name == "resistance")
-        lower, upper = self._insert_many(insert, u, v, **weights)
-        threshold = self._settings["threshold"]
-        return Trace(lower, upper, first, "effective resistance", threshold, self._core.reached_at)
+        insert = functools.partial(self._core.insert, bool(trace), name == "resistance")
+        return self._trace(self._insert_many(insert, u, v, **weights), first_edge=first)
+
+    def set_conductance(
+        self, edge: int, conductance: float | None = None, *, resistance: float | None = None
+    ) -> None:
+        """Give the edge with this number a new conductance, or a new resistance.
+
+        The values are those of `add_edge`. Conductance 0 takes the edge out, and a later change
+        brings it back. The first change takes linear time; later ones cost about as much as an
+        insertion, plus the search for a way around an edge that leaves.
+        """
+        name, weight = given_weight(conductance, resistance)
+        with self._lock:
+            if self._busy or not self._core.try_change(edge, weight, name == "resistance"):
+                self._change_checked(edge, name, weight)
+            elif self._core.pending:
+                self._run(self._core.settle)
+
+    def remove_edge(self, edge: int) -> None:
+        """Set the edge's conductance to 0. It keeps its number; removing it again is harmless."""
+        self.set_conductance(edge, 0)
+
+    @settled
+    def _change_checked(self, edge: int, name: str, weight: Any) -> None:
+        edges = np.array([edge_number(edge, self._core.num_edges)], np.int64)
+        self._change(edges, name, np.array([check_weight(weight, name)]), trace=True)
+
+    @overload
+    def set_conductances(
+        self,
+        edges: Any,
+        conductances: Any = None,
+        *,
+        resistance: Any = None,
+        trace: Literal[True] = True,
+    ) -> Trace: ...
+    @overload
+    def set_conductances(
+        self, edges: Any, conductances: Any = None, *, resistance: Any = None, trace: bool
+    ) -> Trace | None: ...
+    def set_conductances(
+        self, edges: Any, conductances: Any = None, *, resistance: Any = None, trace: bool = True
+    ) -> Trace | None:
+        """Change edges in order; a single value serves every edge, and an edge may come twice.
+
+        Returns the bounds after each change, as `set_conductance` in a loop would give them. With
+        `trace=False` it solves only at the end, and wherever `reached_at` needs it. Bad input
+        changes nothing. After Ctrl-C some of the first changes are made, and the same call again
+        ends in the same network.
+        """
+        name, given = given_weight(conductances, resistance, name="conductances")
+        return self._change_many(edges, name, given, trace)
+
+    @settled
+    def _change_many(self, edges: Any, name: str, given: Any, trace: bool) -> Trace | None:
+        changed, weights = broadcast_numbers(
+            {"edges": edge_numbers(edges, self._core.num_edges), name: check_weights(given, name)}
+        )
+        return self._trace(self._change(changed, name, weights, trace), changed=np.array(changed))
+
+    def _change(
+        self, edges: NDArray[np.int64], name: str, weights: NDArray[np.float64], trace: bool
+    ) -> _Bounds | None:
+        refused = self._core.first_refused(name == "resistance", edges, weights)
+        if refused is not None:
+            raise ValueError(
+                f"this would lower the conductance of edge {edges[refused]}, and method "
+                f'"{self._settings["method"]}" is for networks that only grow: use method="auto"'
+            )
+        return self._run(self._core.change, bool(trace), name == "resistance", edges, weights)
+
+    def _trace(self, bounds: _Bounds | None, **steps: Any) -> Trace | None:
+        if bounds is None:
+            return None
+        return Trace(
+            *bounds,
+            quantity="effective resistance",
+            threshold=self._settings["threshold"],
+            reached_at=self._core.reached_at,
+            **steps,
+        )
 
     @property
     def value(self) -> float:
-        """The energy of the unit current held, rounded up. It equals `upper`, and never rises."""
+        """The energy of the unit current held, rounded up. It equals `upper`, and rises only when
+        a conductance falls."""
         return self.upper
 
     @property
@@ -198,7 +282,7 @@ class IncrementalResistance(Tracker["core._Core"]):
             values[:] = 0
         elif self._core.lower < math.inf:
             values = values / values[_SOURCE] * self._core.lower
-        return dict(zip(self.vertices(), values.tolist(), strict=True))
+        return self._vertex_map(values)
 
     @settled
     def table(self) -> dict[str, NDArray[Any]]:
@@ -232,19 +316,15 @@ class IncrementalResistance(Tracker["core._Core"]):
         return {
             **self._proof(),
             "figures": self._core.figures(),
+            "slots": self._core.slots(),
             "reached_at": self._core.reached_at,
             "stats": self._core.stats(),
         }
 
     def _load(self, state: dict[str, Any]) -> core._Core:
-        ends = np.concatenate([[_SOURCE, _SINK], state["u"], state["v"]])
-        lengths = {len(state[name]) for name in ("u", "v", "weight", "is_resistance", "flow")}
-        counts = {ends.max() + 1, len(state["potentials"]), len(state["labels"])}
-        if len(lengths) > 1 or len(counts) > 1 or ends.min() < 0:
-            raise ValueError("this pickle is damaged: its arrays do not fit together")
-        finite = all(np.isfinite(state[name]).all() for name in ("flow", "potentials"))
-        if not (finite and (state["weight"] >= 0).all()):
-            raise ValueError("this pickle is damaged: it holds numbers that no tracker would")
+        if state["version"] == 1:  # no edge could change
+            state = state | {"slots": None}
+        check_saved(state)
         restored = _new_core(**state["settings"])
         restored.restore(state)
         return restored
@@ -263,17 +343,32 @@ def effective_resistance(
     eps: float = 1e-9,
     method: str = "auto",
     seed: int = 0,
+    weight: Any = None,
+    weights: Literal["conductance", "resistance"] | None = None,
 ) -> IncrementalResistance:
-    """Solve a whole graph, whose weights are conductances. The result takes further edges.
+    """Solve a whole graph. The result takes further edges and changes.
 
-    `graph` is `(u, v)` or `(u, v, conductance)` arrays, the result of `read_edges`, a NetworkX or
-    igraph graph, a SciPy sparse matrix or a data frame.
+    Parameters
+    ----------
+    graph
+        `(u, v)` or `(u, v, weight)` arrays, the result of `read_edges`, a NetworkX or igraph
+        graph, a SciPy sparse matrix or a data frame.
+    weight
+        The column or attribute that holds the weights, or False for unit resistors.
+    weights
+        What the weights are. By default they are conductances, unless their name says otherwise.
     """
-    net = IncrementalResistance(source, sink, eps=eps, method=method, seed=seed)
-    edges = as_edges(graph, meaning="conductance")
-    check_vertex(edges, source, "source")
-    check_vertex(edges, sink, "sink")
-    net.add_edges(edges.u, edges.v, edges.weight, trace=False)
+    settings: dict[str, Any] = {"eps": eps, "method": method, "seed": seed}
+    IncrementalResistance(source, sink, **settings)  # refuses bad arguments before a long read
+    edges = edges_for(graph, "resistance", weight=weight, weights=weights)
+    terminals = find_vertex(edges, source, "source"), find_vertex(edges, sink, "sink")
+    net = IncrementalResistance(*terminals, **settings)
+    if edges.meaning == "resistance":
+        net.add_edges(edges.u, edges.v, resistance=edges.weight, trace=False)
+    else:
+        net.add_edges(edges.u, edges.v, edges.weight, trace=False)
+    if net.upper == math.inf:
+        remark_on_labels(net.vertices())
     return net
 
 
@@ -286,23 +381,3 @@ def _check_eps(eps: Any) -> float:
     if checked == 0:
         raise ValueError(f"eps is {eps!r}: it must be positive, as a resistance is rarely a float")
     return checked
-
-
-def _given(conductance: Any, resistance: Any) -> tuple[str, Any]:
-    """The name and the value of the one that was given."""
-    if resistance is None:
-        return "conductance", 1.0 if conductance is None else conductance
-    if conductance is not None:
-        raise ValueError("both conductance and resistance are given: give one of them")
-    return "resistance", resistance
-
-
-def _check_range(weights: NDArray[np.float64], name: str) -> None:
-    small = (weights > 0) & (weights < core.LEAST_WEIGHT)
-    large = (weights > core.GREATEST_WEIGHT) & (weights < math.inf)
-    for i in np.flatnonzero(small | large)[:1]:
-        place = f"{name}[{i}]" if weights.ndim else name
-        raise ValueError(
-            f"{place} is {float(weights.flat[i])!r}: it must be 0, inf, or between "
-            f"{core.LEAST_WEIGHT} and {core.GREATEST_WEIGHT}"
-        )

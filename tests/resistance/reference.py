@@ -58,12 +58,13 @@ def lu_resistance(stream, count=None):
     u, v, weight = (column[:count] for column in stream[1:])
     half = sp.coo_array((weight.astype(float), (u, v)), shape=(stream.n, stream.n)).tocsr()
     both = half + half.T
+    both.eliminate_zeros()
     component = connected_components(both)[1]
     if component[0] != component[1]:
         return math.inf
     kept = np.setdiff1d(np.flatnonzero(component == component[0]), [1])
     laplacian = (sp.diags_array(both.sum(axis=1)) - both)[kept][:, kept]
-    return spsolve(laplacian.tocsc(), (kept == 0) * 1.0, permc_spec="MMD_AT_PLUS_A")[0]
+    return spsolve(laplacian.tocsc(), (kept == 0) * 1.0, permc_spec="MMD_AT_PLUS_A").flat[0]
 
 
 def check_bounds(net, value, eps, slack=0):

@@ -142,6 +142,17 @@ def test_graphs_of_other_libraries():
         incflow.effective_resistance(graph, 0, 34)
 
 
+def test_the_caller_names_the_weights_and_their_meaning():
+    graph = nx.Graph([("s", "a", {"x": 10, "y": 3}), ("a", "t", {"x": 30, "y": 3})])
+    for options, value in [
+        ({"weight": "x"}, mpq(2, 15)),
+        ({"weight": "x", "weights": "resistance"}, 40),
+        ({"weight": "y", "weights": "resistance"}, 6),
+        ({"weight": False}, 2),
+    ]:
+        check_bounds(incflow.effective_resistance(graph, "s", "t", **options), value, 1e-9)
+
+
 def test_a_solved_graph_takes_further_edges():
     net = incflow.effective_resistance((["s"], ["t"], [2]), "s", "t")
     assert net.add_edge("t", "s", resistance=0.5) == 1

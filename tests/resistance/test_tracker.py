@@ -5,6 +5,8 @@ import math
 import pickle
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,7 @@ from gmpy2 import mpq
 
 import incflow
 from bench.streams import grid
-from tests.resistance.reference import METHODS, check_bounds, lu_resistance
+from tests.resistance.reference import METHODS, check_bounds, exact_resistance, lu_resistance
 
 every_method = pytest.mark.parametrize("method", METHODS)
 
@@ -59,6 +61,9 @@ def test_bad_settings(arguments, error, message):
         (1e-310, ValueError, "is 1e-310"),
         (1e301, ValueError, r"is 1e\+301"),
         (10**400, ValueError, "is too large"),
+        (Decimal("1e400"), ValueError, "is"),
+        (Decimal("1e-400"), ValueError, "is"),
+        (Fraction(1, 10**400), ValueError, "is"),
         ("3", TypeError, "is '3'"),
     ],
 )
@@ -70,6 +75,14 @@ def test_a_bad_weight_changes_nothing(kind, weight, error, message):
         with pytest.raises(error, match=rf"{kind}\[1\] {message}"):
             net.add_edges(["s", "x"], ["x", "t"], **{kind: [1, weight]}, trace=trace)
     assert state(net) == state(small_net())
+    net.set_conductance(0, 1)
+    with pytest.raises(error, match=f"{kind} {message}"):
+        net.set_conductance(1, **{kind: weight})
+    plural = "conductances" if kind == "conductance" else kind
+    for trace in (True, False):
+        with pytest.raises(error, match=rf"{plural}\[1\] {message}"):
+            net.set_conductances([0, 1], **{plural: [5, weight]}, trace=trace)
+    assert state(net) == state(small_net())
 
 
 @pytest.mark.parametrize(
@@ -80,11 +93,23 @@ def test_a_bad_weight_changes_nothing(kind, weight, error, message):
         (lambda net: net.add_edges(["x"], ["t"], 1, resistance=1), ValueError, "give one of them"),
         (lambda net: net.add_edges(["x", 5], ["t"]), ValueError, "u has 2, v has 1"),
         (lambda net: net.add_edges(["x", math.nan], "t"), ValueError, r"u\[1\] is nan"),
+        (lambda net: net.remove_edge(2), ValueError, "edge is 2"),
+        (lambda net: net.remove_edge(-1), IndexError, "edge is -1"),
+        (lambda net: net.remove_edge(True), TypeError, "edge is True"),
+        (lambda net: net.remove_edge(("s", "a")), TypeError, "number that add_edge returned"),
+        (lambda net: net.set_conductance(0), TypeError, "give one of them"),
+        (lambda net: net.set_conductance(0, 1, resistance=1), ValueError, "give one of them"),
+        (lambda net: net.set_conductances([0, 2**32], 0), ValueError, r"edges\[1\] is"),
+        (lambda net: net.set_conductances([0, 1], [0]), ValueError, "differ in length"),
+        (lambda net: setattr(net, "sink", "a"), AttributeError, "sink"),
         (lambda net: net.tighten(0), ValueError, "eps is 0"),
     ],
 )
-def test_a_bad_call_changes_nothing(call, error, message):
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_bad_call_changes_nothing(call, error, message, changed):
     net = small_net()
+    if changed:
+        net.set_conductance(0, 1)
     with pytest.raises(error, match=message):
         call(net)
     assert state(net) == state(small_net())
@@ -112,6 +137,31 @@ def test_an_unreachable_eps_stops_a_batch_at_the_edge(method):
     check_bounds(net, mpq(2, 3), 1e-12)
 
 
+@every_method
+@pytest.mark.parametrize("trace", [True, False])
+def test_a_tracker_that_missed_its_eps_pickles(method, trace):
+    edges = [(0, 1, 0.3), (1, 2, 0.7), (0, 2, 0.11)]
+    net = incflow.IncrementalResistance(0, 2, eps=1e-17, method=method)
+    with pytest.raises(incflow.ToleranceError):
+        net.add_edges(*zip(*edges, strict=True), trace=trace)
+    for conductance in (0.3, 0.9):
+        edges[0] = (0, 1, conductance)
+        if conductance != 0.3:
+            with pytest.raises(incflow.ToleranceError):
+                net.set_conductances([0], conductance, trace=trace)
+        loaded = pickle.loads(pickle.dumps(net))
+        assert state(loaded) == state(net)
+        check_bounds(loaded, exact_resistance(edges[: net.num_edges], 0, 2), 1e-12)
+
+
+def test_a_huge_eps_still_notices_a_connection():
+    net = incflow.IncrementalResistance(0, 1, eps=1e308)
+    net.add_edge(0, 1, 1e-300)
+    assert incflow.verify(net.certificate())[1] < math.inf
+    net.remove_edge(0)
+    assert net.lower == math.inf
+
+
 def test_table_and_repr():
     net = small_net(threshold=3)
     assert pd.DataFrame(net.table()).to_numpy().tolist() == [["s", "a", 1, 1], ["a", "t", 0.5, 1]]
@@ -123,11 +173,11 @@ def test_table_and_repr():
 
 
 def press_ctrl_c(net, call):
-    """Interrupts `call` once the core has taken an edge."""
-    before = net.num_edges
+    """Interrupts `call` once the core has done some work."""
+    before = net.num_edges, net.stats
 
     def handler(*_):
-        if net._busy and net._core.num_edges > before:
+        if net._busy and (net._core.num_edges, net._core.stats()) != before:
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise KeyboardInterrupt
 
@@ -148,11 +198,28 @@ def test_ctrl_c_leaves_a_true_tracker(method, trace, threshold):
     net = incflow.IncrementalResistance(0, 1, threshold=threshold, method=method)
     net.add_edges(*(column[:7500] for column in stream[1:]), trace=False)
     press_ctrl_c(net, lambda: net.add_edges(*(column[7500:] for column in stream[1:]), trace=trace))
+    net = pickle.loads(pickle.dumps(net)) if trace else net
     done = net.num_edges
     assert net.num_vertices == len({0, 1, *stream.u[:done].tolist(), *stream.v[:done].tolist()})
     check_bounds(net, lu_resistance(stream, done), 0.1, slack=1e-9)
     net.add_edges(*(column[done:] for column in stream[1:]), trace=False)
     assert net.lower <= lu_resistance(stream) <= net.upper <= 1.1 * net.lower
+
+
+@pytest.mark.parametrize("trace", [True, False])
+def test_ctrl_c_among_changes(trace):
+    stream = grid(10_000)
+    net = incflow.IncrementalResistance(0, 1)
+    net.add_edges(*stream[1:], trace=False)
+    gone = np.arange(4000)
+    press_ctrl_c(net, lambda: net.set_conductances(gone, 0, trace=trace))
+    for tracker in (pickle.loads(pickle.dumps(net)), net):
+        left = tracker.table()["conductance"]
+        assert np.flatnonzero(left == 0).tolist() == list(range(max(1, (left == 0).sum())))
+        check_bounds(tracker, lu_resistance(stream._replace(capacity=left)), 0.1, slack=1e-9)
+    net.set_conductances(gone, 0, trace=False)
+    left[gone] = 0
+    check_bounds(net, lu_resistance(stream._replace(capacity=left)), 0.1, slack=1e-9)
 
 
 def test_threads_take_turns():
@@ -203,6 +270,19 @@ def test_pickle_format_1_opens():
         check_bounds(net, mpq(3, 2), 0.01)
 
 
+def test_pickle_format_2_opens():
+    path = Path(__file__).parents[1] / "fixtures" / "resistance-2.pickle"
+    changed, parted, raised = pickle.loads(path.read_bytes())
+    assert (changed.vertices(), changed.reached_at) == (["s", "t", "a"], 2)
+    check_bounds(changed, 3, 0.01)
+    changed.set_conductance(2, resistance=6)
+    check_bounds(changed, 2, 0.01)
+    check_bounds(parted, math.inf, 0.01)
+    parted.set_conductance(0, 1)
+    check_bounds(parted, 3, 0.01)
+    check_bounds(raised, mpq(3, 2), 0.01)
+
+
 @pytest.mark.parametrize(
     "damage",
     [
@@ -211,7 +291,11 @@ def test_pickle_format_1_opens():
         {"flow": np.zeros(1)},
         {"flow": np.array([1, math.nan])},
         {"weight": np.array([1, -2.0])},
+        {"weight": np.array([1, 1e-320])},
         {"potentials": np.full(3, math.inf)},
+        {"slots": np.zeros(3, np.uint32)},
+        {"slots": np.zeros(4, np.uint32)},
+        {"slots": np.array([0, 0, 2, 0], np.uint32)},
     ],
 )
 def test_a_damaged_pickle_is_refused(damage):

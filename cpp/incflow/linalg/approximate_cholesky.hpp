@@ -19,6 +19,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/elimination_graph.hpp"
 #include "incflow/linalg/laplacian.hpp"
+#include "incflow/linalg/polled.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 
@@ -37,7 +38,7 @@ class ApproximateCholesky {
     columns_.clear();
     shares_.clear();
     grounds_.clear();
-    remaining_.assign(graph);
+    remaining_.assign(graph, interrupt);
     for (Vertex v = remaining_.pop(); v != kNone; v = remaining_.pop()) {
       const std::span<Neighbour> star = remaining_.star(v);
       if (star.empty()) {
@@ -52,10 +53,11 @@ class ApproximateCholesky {
 
   // Replaces r by the solution z of M z = r that is 0 at one ground vertex in each component, and
   // returns r' z. The grounds' own equations are left out.
-  double solve(std::span<double> values) const {
+  double solve(std::span<double> values, Interrupt& interrupt) const {
     const Share* share = shares_.data();
     double energy = 0;
-    for (const Column& column : columns_) {
+    for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
+      const Column& column = columns_[i];
       const double amount = values[column.pivot];
       double rest = amount;
       for (const Share* end = share + column.count; share != end; ++share) {
@@ -67,17 +69,18 @@ class ApproximateCholesky {
       const double rise = amount * column.inverse;
       values[column.pivot] = rise;
       energy += amount * rise;
-    }
+    });
     for (const Vertex ground : grounds_) values[ground] = 0;
-    for (auto column = columns_.rbegin(); column != columns_.rend(); ++column) {
-      const double base = values[column->heaviest];
-      double rise = values[column->pivot];
-      for (const Share* begin = share - column->count; share != begin;) {
+    for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
+      const Column& column = columns_[columns_.size() - 1 - i];
+      const double base = values[column.heaviest];
+      double rise = values[column.pivot];
+      for (const Share* begin = share - column.count; share != begin;) {
         --share;
         rise += (values[share->vertex] - base) * share->fraction;
       }
-      values[column->pivot] = base + rise;
-    }
+      values[column.pivot] = base + rise;
+    });
     return energy;
   }
 

@@ -12,6 +12,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/laplacian.hpp"
+#include "incflow/linalg/polled.hpp"
 
 namespace incflow {
 
@@ -24,14 +25,14 @@ class EliminationGraph {
   };
 
   // Starts again from the conducting edges of `graph`, in linear time.
-  void assign(const Laplacian& graph) {
+  void assign(const Laplacian& graph, Interrupt& interrupt) {
     nodes_.assign(graph.num_vertices, Node{});
     links_.resize(graph.tails.size());
-    for (Edge e = 0; e < graph.num_edges(); ++e) {
-      if (!graph.conducts(e)) continue;
+    for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
+      if (!graph.conducts(e)) return;
       ++nodes_[graph.tails[e]].degree;
       ++nodes_[graph.heads[e]].degree;
-    }
+    });
     for (Bucket& bucket : buckets_) bucket.clear();
     batch_.clear();
     lowest_ = 0;
@@ -44,13 +45,13 @@ class EliminationGraph {
       enqueue(v);
     }
     if (pool_.size() < pool_used_) pool_.resize(pool_used_ + pool_used_ / 2);
-    for (Edge e = 0; e < graph.num_edges(); ++e) {
-      if (!graph.conducts(e)) continue;
+    for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
+      if (!graph.conducts(e)) return;
       links_[e] = {graph.conductances[e], exclusive_or(graph.tails[e], graph.heads[e])};
       for (Node* end : {&nodes_[graph.tails[e]], &nodes_[graph.heads[e]]}) {
         pool_[end->begin + end->size++] = e;
       }
-    }
+    });
   }
 
   // The next vertex to eliminate, or kNone when all have been handed out.

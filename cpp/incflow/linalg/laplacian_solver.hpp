@@ -44,6 +44,7 @@ class LaplacianSolver {
   // within the components that `graph` has now.
   void factor(const Laplacian& graph, Stats& stats, Interrupt& interrupt) {
     ++stats.factorizations;
+    stats.edge_visits += graph.num_edges();
     factor_.factor(graph, random_, interrupt);
   }
 
@@ -53,11 +54,25 @@ class LaplacianSolver {
                     const SolveOptions& options, Stats& stats, Interrupt& interrupt) {
     if (factor_.num_vertices() != graph.num_vertices) factor(graph, stats, interrupt);
     ++stats.laplacian_solves;
-    start(graph, demand, x);
+    stats.edge_visits += graph.num_edges();
+    start(graph, demand, x, interrupt);
     return resume(graph, x, options, stats, interrupt);
   }
 
-  // Goes on with the last solve, whose graph and `x` must be unchanged, to a tighter tolerance.
+  // For a small system of its own: sets `x` from nothing but the arguments. It is neither counted
+  // nor interrupted.
+  void solve_afresh(const Laplacian& graph, std::span<const double> demand, std::vector<double>& x,
+                    const SolveOptions& options, std::uint64_t seed) {
+    Stats uncounted;
+    Interrupt never;
+    x.assign(graph.num_vertices, 0);
+    reseed(seed);
+    factor(graph, uncounted, never);
+    solve(graph, demand, x, options, uncounted, never);
+  }
+
+  // Goes on with the last solve, whose graph and `x` must be unchanged, to a tighter tolerance. One
+  // that was interrupted cannot go on, but has left `x` as it was after a whole iteration.
   SolveReport resume(const Laplacian& graph, std::span<double> x, const SolveOptions& options,
                      Stats& stats, Interrupt& interrupt) {
     const double tolerance = std::max(options.tolerance, kFinestTolerance);
@@ -69,9 +84,10 @@ class LaplacianSolver {
       const double step = error_ / curvature;
       if (!(step > 0) || !std::isfinite(step * error_)) break;
       report.gain += step * error_;
-      advance(x, step);
+      advance(x, step, interrupt);
       ++report.iterations;
       ++stats.cg_iterations;
+      stats.edge_visits += graph.num_edges();
     }
     report.converged = error_ <= goal && std::isfinite(error_);
     report.error = error_;
@@ -87,7 +103,8 @@ class LaplacianSolver {
   // Below this the recurrence follows only its own rounding.
   static constexpr double kFinestTolerance = 1e-15;
 
-  void start(const Laplacian& graph, std::span<const double> demand, std::span<const double> x) {
+  void start(const Laplacian& graph, std::span<const double> demand, std::span<const double> x,
+             Interrupt& interrupt) {
     residual_.assign(demand.begin(), demand.end());
     scratch_.resize(demand.size());
     if (std::ranges::any_of(x, [](double value) { return value != 0; })) {
@@ -95,13 +112,13 @@ class LaplacianSolver {
       for (std::size_t v = 0; v < x.size(); ++v) residual_[v] -= scratch_[v];
     }
     direction_ = residual_;
-    first_error_ = error_ = factor_.solve(direction_);
+    first_error_ = error_ = factor_.solve(direction_, interrupt);
   }
 
   // Requires scratch_ = L direction_.
-  void advance(std::span<double> x, double step) {
+  void advance(std::span<double> x, double step, Interrupt& interrupt) {
     for (std::size_t v = 0; v < x.size(); ++v) scratch_[v] = residual_[v] -= step * scratch_[v];
-    const double error = factor_.solve(scratch_);
+    const double error = factor_.solve(scratch_, interrupt);
     const double keep = error / error_;
     error_ = error;
     for (std::size_t v = 0; v < x.size(); ++v) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/graph/union_find.hpp"
 #include "incflow/linalg/laplacian.hpp"
+#include "incflow/linalg/polled.hpp"
 
 namespace incflow {
 
@@ -24,17 +26,24 @@ class SpanningForest {
 
   // `root`, if given, is the root of its tree.
   void build(const Laplacian& graph, Vertex root = kNone) {
+    Interrupt never;
+    build(graph, root, never);
+  }
+
+  // After an interrupt the forest must be built again.
+  void build(const Laplacian& graph, Vertex root, Interrupt& interrupt) {
     sort_by_exponent(graph);
     UnionFind<> trees(graph.num_vertices);
     nodes_.assign(graph.num_vertices, Node{});
     edges_.clear();
-    for (const Candidate& candidate : sorted_) {
-      if (!trees.unite(candidate.tail, candidate.head)) continue;
+    for_each_polled(sorted_.size(), interrupt, [&](std::size_t i) {
+      const Candidate& candidate = sorted_[i];
+      if (!trees.unite(candidate.tail, candidate.head)) return;
       edges_.push_back(candidate.edge);
       nodes_[candidate.tail].toggle(candidate.head, candidate.edge, 1);
       nodes_[candidate.head].toggle(candidate.tail, candidate.edge, 1);
-    }
-    peel(root);
+    });
+    peel(root, interrupt);
   }
 
   const std::vector<Edge>& edges() const { return edges_; }
@@ -102,7 +111,7 @@ class SpanningForest {
   }
 
   // Removes leaves round by round, so an unnamed root lies at its tree's centre.
-  void peel(Vertex root) {
+  void peel(Vertex root, Interrupt& interrupt) {
     if (root != kNone) nodes_[root].degree += 2;
     order_.resize(nodes_.size() + 1);
     std::size_t count = 0;
@@ -112,6 +121,7 @@ class SpanningForest {
     }
     branches_.clear();
     for (std::size_t next = 0; next < count; ++next) {
+      if (next % kPolledStretch == kPolledStretch - 1) interrupt.poll(kPolledStretch);
       const Vertex leaf = order_[next];
       const auto [parent, edge, degree] = nodes_[leaf];
       if (degree == 0) continue;

@@ -1,4 +1,4 @@
-// The arcs at each vertex of a growing graph, contiguous, in amortised constant time per edge.
+// The arcs at each vertex, contiguous, in amortised constant time per arc that comes or goes.
 #pragma once
 
 #include <algorithm>
@@ -23,17 +23,44 @@ class Adjacency {
 
   // Catches up with the edges of `graph` that are numbered below `end`.
   void extend(const Laplacian& graph, Edge end) {
-    lists_.resize(graph.num_vertices);
+    grow(graph.num_vertices);
     for (; linked_ < end; ++linked_) {
       const double conductance = graph.conductances[linked_];
-      append(lists_[graph.tails[linked_]], {graph.heads[linked_], linked_, conductance});
-      append(lists_[graph.heads[linked_]], {graph.tails[linked_], linked_, conductance});
+      append(graph.tails[linked_], {graph.heads[linked_], linked_, conductance});
+      append(graph.heads[linked_], {graph.tails[linked_], linked_, conductance});
     }
   }
+
+  void grow(Vertex num_vertices) { lists_.resize(num_vertices); }
 
   std::span<const Arc> operator[](Vertex v) const {
     return {arcs_.data() + lists_[v].begin, lists_[v].size};
   }
+
+  // Gives a vertex without arcs `count` blank ones, whose edge is kNone, to be filled in by at().
+  void allot(Vertex v, std::uint32_t count) {
+    lists_[v] = {arcs_.size(), count, count};
+    arcs_.resize(arcs_.size() + count, {kNone, kNone, 0});
+  }
+
+  Arc& at(Vertex v, std::uint32_t slot) { return arcs_[lists_[v].begin + slot]; }
+
+  // Returns the arc's slot: its index among those at `v`.
+  std::uint32_t append(Vertex v, Arc arc) {
+    List& list = lists_[v];
+    if (list.size == list.room) {
+      const std::uint32_t room = std::max(4U, 2 * list.room);
+      const std::size_t begin = arcs_.size();
+      arcs_.resize(begin + room);
+      std::copy_n(arcs_.data() + list.begin, list.size, arcs_.data() + begin);
+      list = {begin, list.size, room};
+    }
+    at(v, list.size) = arc;
+    return list.size++;
+  }
+
+  // The last arc at `v` takes over the slot, and is returned.
+  Arc remove(Vertex v, std::uint32_t slot) { return at(v, slot) = at(v, --lists_[v].size); }
 
  private:
   struct List {
@@ -41,17 +68,6 @@ class Adjacency {
     std::uint32_t size = 0;
     std::uint32_t room = 0;
   };
-
-  void append(List& list, Arc arc) {
-    if (list.size == list.room) {
-      list.room = std::max(4U, 2 * list.room);
-      const std::size_t begin = arcs_.size();
-      arcs_.resize(begin + list.room);
-      std::copy_n(arcs_.data() + list.begin, list.size, arcs_.data() + begin);
-      list.begin = begin;
-    }
-    arcs_[list.begin + list.size++] = arc;
-  }
 
   FlatArray<List> lists_;
   FlatArray<Arc> arcs_;

@@ -30,7 +30,10 @@ struct Ear {
 
 class Backbone {
  public:
+  static constexpr std::int32_t kStretch = 4096;  // Arcs.
+
   // Takes in the circuit's edge `e`, the next in order, and calls on_ear for each ear it adds.
+  // Requires that no component is left half hung.
   template <class OnEar>
   void insert(const Circuit& circuit, Edge e, OnEar on_ear) {
     const Vertex u = circuit.tails[e];
@@ -43,9 +46,33 @@ class Backbone {
       wait(u, e);
       wait(v, e);
     } else if (sites_[u].floats() || sites_[v].floats()) {
-      hang_component(circuit, sites_[u].floats() ? u : v, e, on_ear);
+      hang(sites_[u].floats() ? u : v, e);
+      go_on_hanging(circuit, on_ear);
     } else {
       on_ear(close_ear(circuit, e));
+    }
+  }
+
+  // A large component is hung in stretches, so that the caller can stop between them. Meanwhile
+  // the backbone lacks only ears within that component, which carry no current.
+  bool is_half_hung() const { return searched_ < hung_.size(); }
+
+  // A stretch of a breadth-first search. An edge outside its tree closes an ear once both ends are
+  // searched.
+  template <class OnEar>
+  void go_on_hanging(const Circuit& circuit, OnEar on_ear) {
+    for (std::int32_t work = 0; is_half_hung() && work < kStretch; ++searched_) {
+      const Vertex v = hung_[searched_];
+      for (auto at = std::exchange(sites_[v].waiting, kNone); at != kNone; at = waiting_[at].next) {
+        const Edge e = waiting_[at].edge;
+        const Vertex w = circuit.other_end(e, v);
+        if (sites_[w].floats()) {
+          hang(w, e);
+        } else if (sites_[w].waiting == kNone && e != sites_[v].parent) {
+          on_ear(close_ear(circuit, e));
+        }
+        ++work;
+      }
     }
   }
 
@@ -91,24 +118,9 @@ class Backbone {
     sites_[v].waiting = static_cast<std::int32_t>(waiting_.size() - 1);
   }
 
-  // A breadth-first search. An edge outside its tree closes an ear once both ends are searched.
-  template <class OnEar>
-  void hang_component(const Circuit& circuit, Vertex root, Edge by, OnEar on_ear) {
-    sites_[root].parent = by;
-    hung_.push_back(root);
-    for (std::size_t next = hung_.size() - 1; next < hung_.size(); ++next) {
-      const Vertex v = hung_[next];
-      for (auto at = std::exchange(sites_[v].waiting, kNone); at != kNone; at = waiting_[at].next) {
-        const Edge e = waiting_[at].edge;
-        const Vertex w = circuit.other_end(e, v);
-        if (sites_[w].floats()) {
-          sites_[w].parent = e;
-          hung_.push_back(w);
-        } else if (sites_[w].waiting == kNone && e != sites_[v].parent) {
-          on_ear(close_ear(circuit, e));
-        }
-      }
-    }
+  void hang(Vertex v, Edge by) {
+    sites_[v].parent = by;
+    hung_.push_back(v);
   }
 
   // Down the tree to the tail of `e`, across it, and up the tree from its head.
@@ -142,6 +154,7 @@ class Backbone {
   std::vector<Site> sites_{{kSource}, {kSink}};
   std::vector<Waiting> waiting_;
   std::vector<Vertex> hung_;  // All that do not float but the terminals, parents first.
+  std::size_t searched_ = 0;  // So many of those have no edges waiting.
   std::vector<Edge> path_;
 
   // By the backbone's numbers.

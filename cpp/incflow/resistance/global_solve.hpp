@@ -28,11 +28,13 @@ class GlobalSolve {
   // Returns whether the goal is met. The terminals must be connected. Neither bound gets worse.
   bool run(const Laplacian& backbone, const Goal& goal, Witness& witness, Stats& stats,
            Interrupt& interrupt) {
-    layout_.assign(backbone, witness.potentials);
+    ++stats.full_passes;
+    stats.edge_visits += 2 * static_cast<std::int64_t>(backbone.num_edges());
+    layout_.assign(backbone, witness.potentials, interrupt);
     const Laplacian graph = layout_.graph();
     solver_.reseed(seed_ ^ Random(graph.num_edges()).next());
-    tree_.build(graph, kSink);
-    if (!(witness.upper() < 16 * witness.lower())) offer_tree_path(graph, witness);
+    tree_.build(graph, kSink, interrupt);
+    if (!(witness.upper() < 16 * witness.lower())) offer_tree_path(graph, witness, interrupt);
     if (witness.upper() == 0) return true;
     for (int failures = 0; failures < kPatience && witness.upper() < kInfinity;) {
       const double gap = witness.upper() - witness.lower();
@@ -67,7 +69,8 @@ class GlobalSolve {
                                      ? solver_.solve(system, demand_, x_, options, stats, interrupt)
                                      : solver_.resume(system, x_, options, stats, interrupt);
       error_ = report.error;
-      offer_solution(graph, system, unit, witness);
+      stats.edge_visits += 2 * static_cast<std::int64_t>(graph.num_edges());
+      offer_solution(graph, system, unit, witness, interrupt);
       const double gap = (witness.upper() - witness.lower()) / unit;
       if (witness.upper() - witness.lower() <= goal.gap(witness.upper(), kGapShare)) return;
       if (!report.converged || (!first && report.iterations == 0)) return;
@@ -94,8 +97,10 @@ class GlobalSolve {
   }
 
   void offer_solution(const Laplacian& graph, const Laplacian& system, double unit,
-                      Witness& witness) {
+                      Witness& witness, Interrupt& interrupt) {
+    interrupt.poll(graph.num_edges());
     const double lower = offer_potentials(graph, system, witness);
+    interrupt.poll(graph.num_edges());
     // Below this a drop is rounding, which a heavy edge would turn into a large current.
     const double noise = 0x1p-50 * std::abs(x_[kSource] - x_[kSink]);
     currents_.resize(graph.tails.size());
@@ -104,7 +109,7 @@ class GlobalSolve {
       const double conductance = std::min(conductances_[e], graph.conductances[e] * unit);
       currents_[e] = to_current(std::abs(drop) > noise ? conductance * drop : 0);
     }
-    const double upper = offer_currents(graph, witness);
+    const double upper = offer_currents(graph, witness, interrupt);
     const double stretch = (upper - lower) / unit / error_;
     if (stretch >= 0) stretch_ = std::clamp(stretch, 1.0, kGreatestStretch);
   }
@@ -146,13 +151,14 @@ class GlobalSolve {
     }
   }
 
-  void offer_tree_path(const Laplacian& graph, Witness& witness) {
+  void offer_tree_path(const Laplacian& graph, Witness& witness, Interrupt& interrupt) {
     currents_.assign(graph.tails.size(), 0);
-    offer_currents(graph, witness);
+    offer_currents(graph, witness, interrupt);
   }
 
   // Completes currents_ to a unit current along the tree, and returns its energy, kept or not.
-  double offer_currents(const Laplacian& graph, Witness& witness) {
+  double offer_currents(const Laplacian& graph, Witness& witness, Interrupt& interrupt) {
+    interrupt.poll(graph.num_edges());
     // Unsigned, so that sums may wrap on the way. The branches' currents are checked.
     excess_.assign(graph.num_vertices, 0);
     excess_[kSource] = to_current(1);
@@ -160,6 +166,7 @@ class GlobalSolve {
       excess_[graph.tails[e]] -= currents_[e];
       excess_[graph.heads[e]] += currents_[e];
     }
+    interrupt.poll(graph.num_edges());
     for (const auto& [child, parent, edge] : tree_.branches()) {
       const std::uint64_t amount = excess_[child];
       excess_[parent] += amount;
@@ -168,6 +175,7 @@ class GlobalSolve {
       if (current > kGreatestCurrent || current < -kGreatestCurrent) return kInfinity;
       currents_[edge] = current;
     }
+    interrupt.poll(graph.num_edges());
     SumOfSquares sum;
     for (Edge e = 0; e < graph.num_edges(); ++e) {
       sum.add(energy_of(graph.conductances[e], currents_[e]));

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "incflow/linalg/laplacian.hpp"
+#include "incflow/linalg/polled.hpp"
 #include "incflow/resistance/witness.hpp"
 
 namespace incflow::resistance {
@@ -17,9 +18,9 @@ namespace incflow::resistance {
 class Layout {
  public:
   // Two counting sorts, in linear time.
-  void assign(const Laplacian& graph, std::span<const double> potentials) {
+  void assign(const Laplacian& graph, std::span<const double> potentials, Interrupt& interrupt) {
     place_vertices(potentials);
-    place_edges(graph);
+    place_edges(graph, interrupt);
   }
 
   Laplacian graph() const {
@@ -46,22 +47,23 @@ class Layout {
     for (std::size_t v = 2; v < potentials.size(); ++v) vertex_places_[v] = starts_[level(v)]++;
   }
 
-  void place_edges(const Laplacian& graph) {
+  void place_edges(const Laplacian& graph, Interrupt& interrupt) {
     const std::size_t count = graph.tails.size();
     starts_.assign(graph.num_vertices / kBand + 1, 0);
     for (const Vertex tail : graph.tails) ++starts_[vertex_places_[tail] / kBand];
     std::exclusive_scan(starts_.begin(), starts_.end(), starts_.begin(), 0);
+    interrupt.poll(graph.num_edges());
     edge_places_.resize(count);
     tails_.resize(count);
     heads_.resize(count);
     conductances_.resize(count);
-    for (std::size_t e = 0; e < count; ++e) {
+    for_each_polled(count, interrupt, [&](std::size_t e) {
       const Vertex tail = vertex_places_[graph.tails[e]];
       const Edge place = edge_places_[e] = starts_[tail / kBand]++;
       tails_[place] = tail;
       heads_[place] = vertex_places_[graph.heads[e]];
       conductances_[place] = graph.conductances[e];
-    }
+    });
   }
 
   std::vector<std::int32_t> starts_;

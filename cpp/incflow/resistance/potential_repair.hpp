@@ -1,9 +1,11 @@
-// Moves the potentials near a new ear so that it adds less to their power. Plans are made in plain
-// floating point; `commit` and `smooth` alone touch the witness, and account rigorously for it.
+// Moves the potentials near a new ear so that it adds less to their power. A changed edge counts as
+// taken out, and then as a new ear, which may be open. Plans are made in plain floating point;
+// `commit` and `smooth` alone touch the witness, and account rigorously for it.
 //
 // A plan's "excess" is the estimated rise of the power, relative to the power.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -26,9 +28,9 @@ class PotentialRepair {
   void begin(const Ear& ear, const Witness& witness) {
     ear_ = ear;
     unit_ = 1 / witness.power;
-    resistance_ = ear.resistance * witness.power;
+    resistance_ = std::min(ear.resistance * witness.power, kAsGoodAsOpen);
     rise_ = witness.potentials[ear.to] - witness.potentials[ear.from];
-    excess_ = rise_ * rise_ / resistance_;
+    excess_ = rise_ == 0 ? 0 : rise_ * rise_ / resistance_;
     moves_.clear();
   }
 
@@ -36,13 +38,14 @@ class PotentialRepair {
 
   // Plans the best potentials for the ear's two ends alone. An end with more than `limit` arcs
   // stays. Each end then acts as one resistor to the weighted mean of its neighbours.
-  void relax_ends(const Adjacency& arcs, const Witness& witness, std::size_t limit) {
+  void relax_ends(const Adjacency& arcs, const Witness& witness, std::size_t limit, Stats& stats) {
     const std::array<Vertex, 2> ends{ear_.from, ear_.to};
     std::array<double, 2> resistance{};
     std::array<double, 2> offset{};
     double parallel = 0;
     for (const int i : {0, 1}) {
       if (ends[i] <= kSink || arcs[ends[i]].size() > limit) continue;
+      stats.edge_visits += static_cast<std::int64_t>(arcs[ends[i]].size());
       double total = tempered(0, 1);
       parallel = 0;
       for (const Adjacency::Arc& arc : arcs[ends[i]]) {
@@ -101,6 +104,15 @@ class PotentialRepair {
     }
   }
 
+  // Plans to give an island of the region the potential of the ear's other end.
+  void level_island(const Region& region, std::uint8_t side, const Witness& witness) {
+    if (!adopt(0)) return;
+    const double potential = witness.potentials[side == 0 ? ear_.to : ear_.from];
+    for (const Region::Member& member : region.members()) {
+      if (member.side == side) moves_.push_back({member.vertex, potential});
+    }
+  }
+
   // Carries out the best plan, spreads the remaining drop along the ear, and updates the power.
   void commit(const Laplacian& graph, const Adjacency& arcs, Witness& witness) {
     SumOfSquares before;
@@ -150,6 +162,7 @@ class PotentialRepair {
 
  private:
   static constexpr SolveOptions kRoughly{.tolerance = 0.2, .max_iterations = 2};
+  static constexpr double kAsGoodAsOpen = 0x1p200;
 
   struct Move {
     Vertex vertex;
@@ -170,12 +183,7 @@ class PotentialRepair {
 
   // Sets y_ to about the potentials that meet demand_.
   void solve_roughly(const Laplacian& system) {
-    Stats uncounted;
-    Interrupt never;
-    y_.assign(system.num_vertices, 0);
-    solver_.reseed(seed_ + ear_.first);
-    solver_.factor(system, uncounted, never);
-    solver_.solve(system, demand_, y_, kRoughly, uncounted, never);
+    solver_.solve_afresh(system, demand_, y_, kRoughly, seed_ + ear_.first);
   }
 
   // The region's edges between places, and one more vertex for all that cannot move.

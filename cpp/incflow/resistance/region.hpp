@@ -11,6 +11,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/resistance/adjacency.hpp"
 #include "incflow/resistance/backbone.hpp"
+#include "incflow/support/stats.hpp"
 
 namespace incflow::resistance {
 
@@ -25,7 +26,8 @@ class Region {
   };
 
   // Starts again from the ear's ends, which take places 0 and 1, and grows as `grow` does.
-  void plant(const Adjacency& arcs, Vertex num_vertices, const Ear& ear, std::size_t limit) {
+  void plant(const Adjacency& arcs, Vertex num_vertices, const Ear& ear, std::size_t limit,
+             Stats& stats) {
     for (const Member& member : members_) places_[member.vertex] = kNone;
     places_.resize(num_vertices, kNone);
     members_.clear();
@@ -36,6 +38,7 @@ class Region {
     admit(arcs, {0, ear.from, kNone, kNone}, 0, limit);
     admit(arcs, {0, ear.to, kNone, kNone}, 1, limit);
     grow(arcs, limit);
+    stats.edge_visits += static_cast<std::int64_t>(volume());
   }
 
   const std::vector<Member>& members() const { return members_; }
@@ -45,6 +48,16 @@ class Region {
 
   // The number of arcs at free members.
   std::size_t volume() const { return sides_[0].volume + sides_[1].volume; }
+
+  // Whether the side's tree spans a component of its own, which has no terminal.
+  bool is_island(const Adjacency& arcs, std::uint8_t side) const {
+    const auto stays = [&](const Adjacency::Arc& arc) {
+      return places_[arc.to] != kNone && members_[places_[arc.to]].side == side;
+    };
+    return sides_[side].frontier.empty() && std::ranges::all_of(members_, [&](const Member& m) {
+             return m.side != side || (m.is_free && std::ranges::all_of(arcs[m.vertex], stays));
+           });
+  }
 
  private:
   struct Candidate {

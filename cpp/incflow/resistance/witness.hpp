@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "incflow/resistance/circuit.hpp"
+#include "incflow/support/rounded.hpp"
 
 namespace incflow::resistance {
 
@@ -31,6 +32,11 @@ inline Current to_current(double value) {
   return static_cast<Current>(std::max(-1.0, std::min(1.0, value)) * kUnitCurrent);
 }
 
+// The inverse of amperes().
+inline Current saved_current(double value) {
+  return static_cast<Current>(std::clamp(value, -2.0, 2.0) * kUnitCurrent);
+}
+
 // NaN gives the source's potential.
 inline double to_potential(double value) {
   return std::max(kSinkPotential, std::min(kSourcePotential, value));
@@ -48,6 +54,7 @@ inline double energy_of(double conductance, Current current) {
 class SumOfSquares {
  public:
   void add(double term) {
+    term = rounded(term);
     const double sum = sum_ + term;
     const double taken = sum - sum_;
     lost_ += (sum_ - (sum - taken)) + (term - taken);
@@ -73,20 +80,32 @@ class SumOfSquares {
   std::int64_t count_ = 0;
 };
 
-// A bound on a sum once its terms `before` have become `after`.
+// A bound on a sum once its terms `before` have become `after`. Cancellation loosens it, to no less
+// than 2^-50 of what it was, but leaves it true. A solve counts afresh.
 inline double revised(double bound, const SumOfSquares& before, const SumOfSquares& after) {
   const double rest = std::nextafter(bound - before.below(), kInfinity);
   return std::nextafter(rest + after.above(), kInfinity);
 }
 
+inline double revised(double bound, double before, double after) {
+  SumOfSquares old_term;
+  SumOfSquares new_term;
+  old_term.add(before);
+  new_term.add(after);
+  return revised(bound, old_term, new_term);
+}
+
 struct Witness {
   std::vector<double> potentials{kSourcePotential, kSinkPotential};
-  std::vector<Current> currents;  // A unit from source to sink, or all 0 while energy is infinite.
+  std::vector<Current> currents;  // A unit from source to sink, unless energy is infinite.
   double power = 0;               // At least that of the potentials; 0 only while disconnected.
   double energy = kInfinity;      // At least that of the currents; 0 only if a short.
 
   double lower() const { return power == 0 ? kInfinity : std::nextafter(1 / power, 0.0); }
   double upper() const { return energy; }
+
+  // Whether both bounds are finite and positive.
+  bool is_ordinary() const { return energy > 0 && energy < kInfinity && power < kInfinity; }
 };
 
 // The conductance that solvers see, given about the effective resistance. Beyond these limits an
