@@ -1,124 +1,249 @@
-// The maximum-flow tracker against its own certificates, and the work of its worst-case rules.
+// The maximum-flow tracker against its own certificates, also after it has run out of memory or
+// been interrupted, and the work of its worst-case rules.
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
-#include <random>
 #include <vector>
 
 #include "incflow/maxflow/incremental_max_flow.hpp"
+#include "incflow/maxflow/pnorm_detector.hpp"
+#include "incflow/pnorm/newton/newton_residual.hpp"
+#include "incflow/support/random.hpp"
 #include "tests/check.hpp"
+#include "tests/failing_allocator.hpp"
 
 namespace {
 
 using namespace incflow;
 using namespace incflow::maxflow;
-using Tracker = IncrementalMaxFlow<>;
+using Tracker = IncrementalMaxFlow;
+using Entry = EdgeLog::Entry;
 
-void add(Tracker& net, Vertex u, Vertex v, Capacity capacity) {
+constexpr MakeReduction kNewton = make_reduction<PNormDetector<NewtonResidual>>;
+
+Entry two_way(Vertex u, Vertex v, std::int64_t capacity) { return {u, v, {capacity}, {capacity}}; }
+
+void add(Tracker& net, const Entry& edge) {
   Interrupt never;
-  net.append({u, v, capacity});
+  net.append(edge);
   net.settle(never);
 }
 
 // A flow within the capacities and a cut, of the claimed sizes, prove the bounds.
-void check_integer_witnesses(const Tracker& net, double eps) {
+void check_witnesses(const Tracker& net, double eps) {
+  Interrupt never;
   const EdgeLog& log = net.log();
-  const ExactFlow flow = net.flow();
-  const Cut cut = net.cut();
-  std::vector<Int128> excess(log.num_vertices());
-  Int128 across = 0;
+  const Counts flow = net.flow(never);
+  const Cut cut = net.cut(false, never);
+  const Scale scale = net.range().scale();
+  std::vector<Big> excess(log.num_vertices());
+  Big across{0};
   for (Edge e = 0; e < log.size(); ++e) {
-    const auto [u, v, capacity] = log[e];
-    CHECK(std::abs(flow.whole[e]) <= capacity.whole());
-    excess[u] -= flow.whole[e];
-    excess[v] += flow.whole[e];
-    if (cut.on_source_side[u] != cut.on_source_side[v]) across += capacity.whole();
+    const auto [u, v, capacity, reverse] = log[e];
+    const Big amount = flow.at<Big>(e);
+    if (amount != Big{0}) {
+      const Capacity limit = amount > Big{0} ? capacity : reverse;
+      CHECK(limit.is_infinite() ||
+            (!net.is_unbounded() && std::max(amount, -amount) <= scale.units<Big>(limit)));
+      excess[u] -= amount;
+      excess[v] += amount;
+    }
+    if (cut.on_source_side[u] == cut.on_source_side[v] || net.is_unbounded()) continue;
+    const Capacity leaving = cut.on_source_side[u] != 0 ? capacity : reverse;
+    CHECK(!leaving.is_infinite());
+    across += scale.units<Big>(leaving);
   }
-  CHECK(excess[kSink] == net.lower().whole);
-  CHECK(std::all_of(excess.begin() + 2, excess.end(), [](Int128 x) { return x == 0; }));
+  CHECK(std::all_of(excess.begin() + 2, excess.end(), [](const Big& x) { return x == Big{0}; }));
   CHECK(cut.on_source_side[kSource] != 0 && cut.on_source_side[kSink] == 0);
-  CHECK(across <= net.upper().whole);
-  CHECK(net.lower().real >= (1 - eps) * net.upper().real * (1 - 1e-15));
+  if (net.is_unbounded()) return CHECK(excess[kSink] == Big{1});
+  CHECK(to_double(excess[kSink], scale.unit, Round::kDown) == net.lower().real);
+  CHECK(to_double(across, scale.unit, Round::kUp) <= net.upper().real);
+  CHECK(eps == 0 ? across == excess[kSink] : net.lower().real >= (1 - eps) * net.upper().real);
+  if (net.is_whole()) CHECK(excess[kSink] == net.lower().whole && across <= net.upper().whole);
 }
 
-void test_integers(int bits, int vertices, int edges, double eps) {
-  std::mt19937_64 random(bits + edges);
-  Tracker net(1, 1, eps);
-  for (int e = 1; e <= edges; ++e) {
-    const auto vertex = [&] { return static_cast<Vertex>(random() % vertices); };
-    const Vertex u = random() % 16 == 0 ? vertex() % 2 : vertex();
-    const Vertex v = vertex();
-    const std::uint64_t shift = 63 - random() % bits;
-    add(net, u, v, Capacity(static_cast<std::int64_t>(random() >> shift)));
-    if (e % (1 + edges / 100) == 0) check_integer_witnesses(net, eps);
+// What a random stream is made of. Between them, these reach every number type.
+struct Mix {
+  int bits = 6;
+  int spread = 0;  // Of the doubles' exponents. 0 for no doubles.
+  bool fractions = false;
+  bool infinite = false;
+  bool directed = false;
+  bool changes = false;
+
+  Capacity draw(Random& random) const {
+    if (infinite && random.below(6) == 0) return Capacity::from_double(kInfinity);
+    const auto word = static_cast<std::int64_t>(random.next() >> (63 - random.below(bits)));
+    if (fractions && random.below(2) == 0) return {word, 1 + random.below(12)};
+    if (spread == 0) return {word};
+    return Capacity::from_double(std::ldexp(random.uniform(), random.below(spread) - spread / 2));
+  }
+
+  // Takes one random step, and leaves it pending.
+  void step(Tracker& net, Random& random, Vertex vertices, Interrupt& interrupt) const {
+    const Capacity capacity = changes && random.below(5) == 0 ? Capacity{} : draw(random);
+    const Capacity back = random.below(2) == 0 ? Capacity{} : draw(random);
+    const Capacity reverse = directed ? back : capacity;
+    if (changes && net.log().size() > 0 && random.below(2) == 0) {
+      return net.change(random.below(net.log().size()), capacity, reverse, interrupt);
+    }
+    const Vertex u = random.below(16) == 0 ? kSource : random.below(vertices);
+    const Vertex v = random.below(16) == 0 ? kSink : random.below(vertices);
+    net.append({u, v, capacity, reverse});
+  }
+};
+
+void test_random_steps(const Mix& mix, Vertex vertices, int steps, double eps) {
+  Random random(steps + mix.bits + mix.spread);
+  Interrupt never;
+  Tracker net({.eps = eps});
+  for (int i = 1; i <= steps; ++i) {
+    mix.step(net, random, vertices, never);
+    net.settle(never);
+    if (i % (1 + steps / 150) == 0) check_witnesses(net, eps);
   }
   Tracker twin = net;
-  Interrupt never;
   twin.tighten(0, never);
-  check_integer_witnesses(twin, 0);
-  CHECK(twin.lower().whole == twin.upper().whole && twin.lower().whole > 0);
+  check_witnesses(twin, 0);
 }
 
-// Doubles of any spread, and so every wide integer type: two orders give one exact value.
-void test_doubles(int spread) {
-  std::mt19937_64 random(spread);
-  std::vector<EdgeLog::Entry> edges;
-  for (int e = 0; e < 120; ++e) {
-    const int exponent = static_cast<int>(random() % spread) - spread / 2;
-    const double capacity = std::ldexp(static_cast<double>(random() >> 11U), exponent - 53);
-    const auto u = static_cast<Vertex>(random() % 20);
-    edges.push_back({u, static_cast<Vertex>(random() % 20), Capacity(capacity)});
+// After a failure, the bounds hold the optimum of the edges that are in, and the tracker goes on.
+void inspect_after_failure(Tracker& net, const Mix& mix, double eps) {
+  Interrupt never;
+  const double lower = net.lower().real;
+  const double upper = net.upper().real;
+  Tracker exact({.eps = 0});
+  for (Edge e = 0; e < net.log().size(); ++e) exact.defer(net.log()[e]);
+  exact.settle(never);
+  CHECK(lower <= exact.lower().real && exact.upper().real <= upper);
+  net.settle(never);
+  CHECK(net.lower().real >= lower);
+  Random random(7);
+  for (int i = 0; i < 3; ++i) {
+    check_witnesses(net, eps);
+    mix.step(net, random, 9, never);
+    net.settle(never);
   }
-  edges.push_back({2, 3, Capacity(kInfinity)});
-  Tracker forwards(1, 1, 0);
-  Tracker backwards(1, 1, 0);
-  for (const auto& [u, v, capacity] : edges) add(forwards, u, v, capacity);
-  std::ranges::reverse(edges);
-  for (const auto& [u, v, capacity] : edges) add(backwards, u, v, capacity);
-  CHECK(forwards.lower().real > 0 && forwards.lower().real == backwards.lower().real);
-  CHECK(forwards.cut().on_source_side == backwards.cut().on_source_side);
-  CHECK(!forwards.paths().amounts.empty());
+}
+
+void test_out_of_memory(const Mix& mix, const Strategy& strategy, int steps) {
+  const Rational level{Big{40}};
+  const Settings settings{.eps = 0.2, .threshold = Threshold{level, level}, .strategy = strategy};
+  const auto work = [&](Tracker& net) {
+    Random random(3);
+    Interrupt never;
+    for (int i = 0; i < steps; ++i) {
+      mix.step(net, random, 9, never);
+      net.settle(never);
+    }
+    const auto edge_at = [&](std::size_t) { return two_way(random.below(12), random.below(12), 5); };
+    net.load(steps, edge_at, never);
+    net.settle(never);
+    net.tighten(0, never);
+    CHECK(!Tracker(net).paths(never).amounts.empty());
+  };
+  const auto inspect = [&](Tracker& net) { inspect_after_failure(net, mix, settings.eps); };
+  CHECK(tests::fail_each_allocation([&] { return Tracker(settings); }, work, inspect) > 100);
+}
+
+// An Interrupt that is new checks after its first 4,096 steps of work, so each unit of `credit`
+// moves the failure on by one step.
+void test_interrupts() {
+  struct Stop {};
+  const Mix mix{.directed = true, .changes = true};
+  int stopped = 0;
+  for (int credit = 0; credit < 4096; credit += 17) {
+    Random random(5);
+    Interrupt never;
+    Tracker net({.eps = 0.01});
+    for (int i = 0; i < 120; ++i, net.settle(never)) mix.step(net, random, 20, never);
+    Interrupt interrupt([] { throw Stop{}; });
+    interrupt.poll(4096 - credit);
+    try {
+      const auto edge_at = [&](std::size_t) { return two_way(random.below(40), random.below(40), 9); };
+      net.load(60, edge_at, interrupt);
+      net.settle(interrupt);
+      for (;; net.settle(interrupt)) mix.step(net, random, 40, interrupt);
+    } catch (const Stop&) {
+      stopped += net.pending() ? 1 : 0;
+    }
+    inspect_after_failure(net, mix, 0.01);
+  }
+  CHECK(stopped > 100);
 }
 
 // Two wide trunks, and unit edges between random places on them. Returns the arcs scanned per edge.
 double comb_work(int teeth, bool at_once) {
-  std::mt19937_64 random(teeth);
-  const Capacity wide(std::int64_t{1} << 30);
-  EdgeLog log(1, 1);
-  for (Vertex v = 2; v < 2 * teeth; ++v) log.push_back({v - 2, v, wide});
-  Network<Width<std::int32_t, std::int64_t>> net;
-  net.insert_many(log, 0);
+  Random random(teeth);
   Interrupt never;
+  Tracker net({.eps = 0});
+  for (Vertex v = 2; v < 2 * teeth; ++v) net.defer(two_way(v - 2, v, 1 << 30));
   for (int i = 0; i < teeth; ++i) {
-    const auto left = static_cast<Vertex>(random() % teeth);
-    const auto right = static_cast<Vertex>(random() % teeth);
-    log.push_back({2 * left, 2 * right + 1, Capacity(std::int64_t{1})});
-    if (at_once) continue;
-    net.insert_last(log);
-    net.solve(log, {}, never);
+    const Entry tooth = two_way(2 * random.below(teeth), 2 * random.below(teeth) + 1, 1);
+    at_once ? net.defer(tooth) : add(net, tooth);
   }
-  if (at_once) {
-    net = {};
-    net.insert_many(log, 0);
-    net.solve(log, {}, never);
+  net.settle(never);
+  CHECK(net.lower().whole == teeth && net.upper().whole == teeth);
+  return static_cast<double>(net.history().stats.edge_visits) / net.log().size();
+}
+
+// A trunk, and a chain of beads to which its end is joined in turn. The value stays 1.
+Stats thread_beads(Vertex count, Strategy strategy) {
+  const Vertex end = 3 * count + 1;
+  const Vertex last = end + 2 * count;
+  Tracker net({.strategy = strategy});
+  for (Vertex v = 2; v <= end; ++v) add(net, two_way(v == 2 ? kSource : v - 1, v, count + 2));
+  for (Vertex v = last; v >= end; --v) {
+    add(net, two_way(v, v == last ? kSink : v + 1, (v - end) % 2 + 1));
   }
-  CHECK(net.value() == teeth && net.cut_capacity() == teeth);
-  return static_cast<double>(net.work()) / log.size();
+  for (Vertex i = 0; i < 3 * count; ++i) add(net, two_way(last + 1, kSink, 1));
+  for (Vertex v = end + 1; v < last; v += 2) {
+    add(net, two_way(end, v, 5));
+    CHECK(net.lower().whole == 1 && net.upper().whole == 1);
+  }
+  check_witnesses(net, 0);
+  return net.history().stats;
+}
+
+void test_hand_over() {
+  constexpr Vertex kCount = 3000;
+  const Stats alone = thread_beads(kCount, {.repairs = false});
+  CHECK(alone.hand_overs == 0 && alone.exact_solves >= kCount);
+  const Stats helped = thread_beads(kCount, {Method::kAuto, kNewton, 0, false});
+  std::printf("beads without repairs: %lld solves, or %lld with a hand-over\n",
+              static_cast<long long>(alone.exact_solves),
+              static_cast<long long>(helped.exact_solves));
+  CHECK(helped.hand_overs == 1 && helped.exact_solves <= PhaseLoop::kSolvesPerPhase + 3);
+  CHECK(helped.edge_visits < alone.edge_visits / 2);
+  const Stats repaired = thread_beads(kCount, {Method::kAuto, kNewton});
+  CHECK(repaired.hand_overs == 0 && repaired.exact_solves <= 3);
 }
 
 }  // namespace
 
 int main() {
   for (const double eps : {0.0, 0.1}) {
-    for (const int bits : {3, 40, 56}) test_integers(bits, 12, 60, eps);
-    test_integers(20, 1500, 6000, eps);
+    for (const int kind : {0, 1, 2, 3, 4, 5, 6, 7}) {
+      Mix mix{.infinite = (kind & 1) != 0, .directed = (kind & 2) != 0, .changes = (kind & 4) != 0};
+      test_random_steps(mix, 1500, 12000, eps);
+      for (const int bits : {3, 31, 40, 63}) test_random_steps((mix.bits = bits, mix), 9, 140, eps);
+      mix.fractions = true;
+      for (const int spread : {0, 1, 100, 2000}) {
+        test_random_steps((mix.spread = spread, mix), 9, 140, eps);
+      }
+    }
   }
-  for (const int spread : {1, 100, 2000}) test_doubles(spread);
+  test_out_of_memory({}, {}, 30);
+  test_out_of_memory({.fractions = true, .infinite = true, .directed = true, .changes = true}, {},
+                     50);
+  test_out_of_memory({}, {Method::kReduction, kNewton}, 16);
+  test_interrupts();
   for (const bool at_once : {false, true}) {
     const double small = comb_work(2000, at_once);
     const double large = comb_work(16000, at_once);
     std::printf("comb: %.1f, then %.1f arcs per edge\n", small, large);
     CHECK(large < 2 * small);
   }
+  test_hand_over();
 }

@@ -1,6 +1,8 @@
 import math
 import pickle
 import random
+from decimal import Decimal
+from fractions import Fraction
 
 import igraph
 import numpy as np
@@ -25,6 +27,9 @@ CAPACITIES = {
     "extreme": lambda rng: rng.choice([5e-324, 1e-300, 1.0, 1e300]) * rng.randrange(1, 9),
     "infinite": lambda rng: math.inf if rng.random() < 0.2 else rng.randrange(2**62),
     "mixed": lambda rng: rng.choice([3, 7, 2**53 + 1, 0.5, rng.random(), 0.0, math.inf]),
+    "cents": lambda rng: Decimal(rng.randrange(500)) / 100,
+    "fractions": lambda rng: Fraction(rng.randrange(40), rng.randrange(1, 20)),
+    "all": lambda rng: rng.choice([2**62, Fraction(2, 3), Decimal("0.1"), 0.1, 1e300, math.inf]),
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import incflow
+from incflow.errors import InputWarning
 from tests.maxflow.reference import check_witnesses
 
 INF = math.inf
@@ -108,4 +109,6 @@ def test_queries_before_any_edge():
 
 
 def test_labels_that_look_like_missing_values():
-    assert solve([("NAN", "NA", 2), ("NA", None, 3), (None, "null", 4)], "NAN", "null").value == 2
+    with pytest.warns(InputWarning, match="None names a new vertex"):
+        net = solve([("NAN", "NA", 2), ("NA", None, 3), (None, "null", 4)], "NAN", "null")
+    assert net.value == 2

@@ -15,6 +15,7 @@ import pytest
 
 import incflow
 from bench.streams import grid
+from incflow.errors import InputWarning
 from tests.maxflow.reference import check_bounds
 from tests.maxflow.test_against_reference import METHODS, prefix_value
 
@@ -41,7 +42,7 @@ def state(net):
         ({"eps": -0.1}, ValueError, "eps is -0.1"),
         ({"eps": "0.1"}, TypeError, "eps is '0.1'"),
         ({"threshold": math.nan}, ValueError, "threshold is nan"),
-        ({"threshold": 2**70 + 1}, OverflowError, "63 significant bits"),
+        ({"directed": "yes"}, TypeError, "directed is 'yes'"),
         ({"method": "dinic"}, ValueError, "method is 'dinic'"),
         ({"seed": 0.5}, TypeError, "seed is 0.5"),
     ],
@@ -224,7 +225,38 @@ def test_pickle_format_1_opens():
     assert incflow.verify(real.certificate())[0] > 2.29
 
 
+def test_pickle_format_2_opens():
+    path = Path(__file__).parents[1] / "fixtures" / "maxflow-2.pickle"
+    money, wide, endless = pickle.loads(path.read_bytes())
+    assert (money.directed, money.reached_at, money.fell_at) == (True, 2, 1)
+    assert money.certificate().capacity.tolist() == [5, 0, Fraction(7, 10), Fraction(1, 3**40)]
+    money.set_capacity(1, Decimal("0.25"))
+    assert money.flow().tolist() == [0.95, 0.25, 0.7, 0]
+    assert (wide.lower, wide.upper) == (1e300, math.nextafter(1e300, math.inf))
+    assert wide.flow().tolist() == [1e300, -5e-324]
+    assert endless.value == math.inf
+    endless.remove_edge(0)
+    assert incflow.verify(endless.certificate()) == (3, 3)
+
+
+@pytest.mark.parametrize("source", [frozenset({0, 1}), (0, 1)])
+def test_a_label_that_looks_like_a_group(source):
+    net = incflow.IncrementalMaxFlow(source, 2)
+    with pytest.warns(InputWarning, match=r"give a set: \{0, 1\}"):
+        net.add_edges([0, 1], 2)
+    assert net.value == 0
+    with pytest.warns(InputWarning, match="the sink"):
+        incflow.IncrementalMaxFlow(2, source).add_edge(0, 1)
+    assert incflow.max_flow(([source, 0, 1], [0, 1, 2]), source, 2).value == 1
+
+
+@pytest.mark.parametrize("name", ["source", "sink", "eps", "threshold", "directed", "fell_at"])
+def test_settings_cannot_be_assigned(name):
+    with pytest.raises(AttributeError):
+        setattr(small_net(), name, 2)
+
+
 def test_a_later_pickle_format_is_refused():
-    later = small_net().__getstate__() | {"version": 2}
+    later = small_net().__getstate__() | {"version": 3}
     with pytest.raises(ValueError, match="upgrade incflow"):
         small_net().__setstate__(later)

@@ -14,6 +14,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/rollback.hpp"
 
 namespace incflow::maxflow {
 
@@ -38,12 +39,15 @@ class ActiveNodes {
     ++buckets.count;
   }
 
-  // Removes nodes from high to low and calls visit(v) on each, which may add nodes.
+  // Removes nodes from high to low and calls visit(v) on each, which may add nodes. If it throws,
+  // the rest stay in.
   template <class Visit>
   void wave(Side side, Visit visit) {
     Buckets& buckets = buckets_[side > 0 ? 1 : 0];
     Level height = buckets.used_from(buckets.top);
     buckets.top = 0;
+    const OnFailure keep(
+        [&buckets, first = height] { buckets.top = std::max(buckets.top, first); });
     for (; height > 0; height = buckets.used_from(height - 1)) {
       while (buckets.first[height] != kNone) {
         const Vertex v = buckets.first[height];

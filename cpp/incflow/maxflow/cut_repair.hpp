@@ -15,6 +15,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
 
@@ -23,9 +24,16 @@ class CutRepair {
  public:
   using Sum = typename W::Sum;
 
+  // Arcs scanned so far.
+  std::int64_t work() const { return work_; }
+
   // Scans at most `budget` arcs from each end, and stops once it saves `enough`. Returns whether
   // the cut shrank.
-  bool run(Pseudoflow<W>& net, Vertex u, Vertex v, const Sum& enough, std::int64_t budget) {
+  bool run(Pseudoflow<W>& net, Vertex u, Vertex v, const Sum& enough, std::int64_t budget,
+           Interrupt& interrupt) {
+    for (const GrowingSet& set : sets_) {
+      for (const Vertex member : set.members) taken_[member] = 0;
+    }
     taken_.resize(net.graph().num_nodes());
     sets_[0].restart(net.slot(u));
     sets_[1].restart(net.slot(v));
@@ -34,9 +42,7 @@ class CutRepair {
       const int cheaper = costs[1] < costs[0] ? 1 : 0;
       if (costs[cheaper] > budget) break;
       take_next(net, sets_[cheaper]);
-    }
-    for (const GrowingSet& set : sets_) {
-      for (const Vertex member : set.members) taken_[member] = 0;
+      interrupt.poll(16);
     }
     const GrowingSet& best = sets_[sets_[1].best_saving > sets_[0].best_saving ? 1 : 0];
     for (std::size_t i = 0; i < best.best_size; ++i) net.flip(best.members[i]);
@@ -83,12 +89,14 @@ class CutRepair {
     taken_[v] = 1;
     set.members.push_back(v);
     set.cost += slice.size();
+    work_ += slice.size();
+    set.saving += toward(side, net.excess(v));
     for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
       const Vertex w = graph.head(arc);
       const bool stays = side * net.levels()[w] > 0 && taken_[w] == 0;
-      set.saving += stays ? -graph.capacity(arc) : graph.capacity(arc);
+      set.saving += stays ? -graph.room(side, arc) : graph.room(-side, arc);
       if (!stays || is_terminal(w) || (graph.link(arc) & way_on(side)) == 0) continue;
-      set.frontier.emplace_back(graph.capacity(arc) - toward(side, graph.flow(arc)), w);
+      set.frontier.emplace_back(graph.room(side, arc), w);
       std::ranges::push_heap(set.frontier);
     }
     if (set.saving > set.best_saving) {
@@ -98,7 +106,8 @@ class CutRepair {
   }
 
   std::array<GrowingSet, 2> sets_;
-  std::vector<std::uint8_t> taken_;  // All 0 between runs.
+  std::vector<std::uint8_t> taken_;  // Marks the members of both sets.
+  std::int64_t work_ = 0;
 };
 
 }  // namespace incflow::maxflow

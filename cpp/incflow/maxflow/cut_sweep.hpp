@@ -34,14 +34,16 @@ bool sweep_side(Pseudoflow<W>& net, Side side, const typename W::Sum& least) {
     by_width[bits].push_back(v);
     widest = std::max(widest, bits);
   };
+  Sum cut = net.lower();  // Plus the gap, were only the nodes taken on `side`.
   offer(side == kSinkSide ? kSink : kSource, kTaken - 1);
   for (Vertex v = 0; v < graph.num_nodes(); ++v) {
     const Sum spare = toward(-side, net.excess(v));
-    if (on_side(v) && spare > Sum{0}) offer(v, bit_length(spare));
+    if (spare <= Sum{0}) continue;
+    cut += spare;
+    if (on_side(v)) offer(v, bit_length(spare));
   }
 
   std::vector<Vertex> order;
-  Sum cut{0};
   Sum best = net.upper() - least;
   std::size_t best_size = 0;
   while (widest > 0) {
@@ -53,11 +55,12 @@ bool sweep_side(Pseudoflow<W>& net, Side side, const typename W::Sum& least) {
     by_width[widest].pop_back();
     if (std::exchange(width[v], kTaken) == kTaken) continue;
     order.push_back(v);
+    cut += toward(side, net.excess(v));
     const Slice slice = graph.slice(v);
     for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
       const Vertex w = graph.head(arc);
-      cut += width[w] == kTaken ? -graph.capacity(arc) : graph.capacity(arc);
-      if (on_side(w)) offer(w, bit_length(graph.capacity(arc) + toward(side, graph.flow(arc))));
+      cut += width[w] == kTaken ? -graph.room(side, arc) : graph.room(-side, arc);
+      if (on_side(w)) offer(w, bit_length(graph.room(-side, arc)));
     }
     if (cut < best) {
       best = cut;

@@ -1,16 +1,20 @@
-// The edges of a maximum-flow problem as they were given.
+// The edges of a maximum-flow problem as they were given, with their present capacities.
 //
 // Vertices 0 .. sources - 1 are the sources, and the next `sinks` are the sinks. The solvers see
 // each group as one node: kSource and kSink. Every other vertex is the node of its own number.
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/scale.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
 
@@ -19,12 +23,51 @@ inline constexpr Vertex kSink = 1;
 
 inline bool is_terminal(Vertex node) { return node <= kSink; }
 
+// An endless column of words that start as 0. It stores those up to the last that has been set to
+// something else, in 32 bits until one needs more.
+class WordColumn {
+ public:
+  std::int64_t operator[](std::size_t i) const {
+    if (i < narrow_.size()) return narrow_[i];
+    return i < wide_.size() ? wide_[i] : 0;
+  }
+
+  // Allocates what put() will need. No word changes.
+  void prepare(std::size_t i, std::int64_t word) {
+    if (word == 0) return;
+    if (wide_.empty() && std::in_range<std::int32_t>(word)) return narrow_.reserve(i + 1);
+    wide_.reserve(std::max(i + 1, narrow_.size()));
+    if (!wide_.empty()) return;
+    for (const std::int32_t earlier : std::exchange(narrow_, {})) wide_.push_back(earlier);
+    if (wide_.empty()) wide_.push_back(0);
+  }
+
+  void put(std::size_t i, std::int64_t word) {
+    wide_.empty() ? put(narrow_, i, static_cast<std::int32_t>(word)) : put(wide_, i, word);
+  }
+
+ private:
+  template <class Word>
+  static void put(FlatArray<Word>& words, std::size_t i, Word word) {
+    if (i < words.size()) {
+      words[i] = word;
+    } else if (word != 0) {
+      if (i > words.size()) words.resize(i);
+      words.push_back(word);
+    }
+  }
+
+  FlatArray<std::int32_t> narrow_;  // One of the two is empty.
+  FlatArray<std::int64_t> wide_;
+};
+
 class EdgeLog {
  public:
   struct Entry {
     Vertex u;
     Vertex v;
-    Capacity capacity;
+    Capacity capacity;  // From u to v.
+    Capacity reverse;   // From v to u.
   };
 
   EdgeLog(Vertex sources, Vertex sinks)
@@ -33,22 +76,37 @@ class EdgeLog {
   Edge size() const { return static_cast<Edge>(ends_.size()); }
   Vertex num_vertices() const { return vertices_; }
   Vertex num_sources() const { return sources_; }
-  Entry operator[](Edge e) const {
-    return {ends_[e].u, ends_[e].v, Capacity::from_word(wide_.empty() ? narrow_[e] : wide_[e])};
-  }
+
+  // Whether an edge's two capacities have ever differed.
+  bool is_directed() const { return is_directed_; }
+
+  Vertex u(Edge e) const { return ends_[e].u; }
+  Vertex v(Edge e) const { return ends_[e].v; }
+  Capacity capacity(Edge e) const { return forward_[e]; }
+  Capacity reverse(Edge e) const { return is_directed_ ? backward_[e] : forward_[e]; }
+  Entry operator[](Edge e) const { return {u(e), v(e), capacity(e), reverse(e)}; }
 
   Vertex node(Vertex v) const { return v >= terminals_ ? v : (v < sources_ ? kSource : kSink); }
 
-  void push_back(const Entry& entry) {
-    ends_.push_back({entry.u, entry.v});
-    const std::int64_t word = entry.capacity.word();
-    if (wide_.empty() && std::in_range<std::int32_t>(word)) {
-      narrow_.push_back(static_cast<std::int32_t>(word));
-    } else {
-      for (const std::int32_t earlier : std::exchange(narrow_, {})) wide_.push_back(earlier);
-      wide_.push_back(word);
+  // Allocates what put() will need. No edge changes.
+  void prepare(Edge e, const Entry& entry) {
+    ends_.reserve(static_cast<std::size_t>(e) + 1);
+    if (!is_directed_ && entry.capacity != entry.reverse) {
+      backward_ = forward_;
+      is_directed_ = true;
     }
-    vertices_ = std::max({vertices_, entry.u + 1, entry.v + 1});
+    forward_.prepare(e, entry.capacity);
+    if (is_directed_) backward_.prepare(e, entry.reverse);
+  }
+
+  // Appends the edge if e is size(), and else sets its capacities.
+  void put(Edge e, const Entry& entry) {
+    if (e == size()) {
+      ends_.push_back({entry.u, entry.v});
+      vertices_ = std::max({vertices_, entry.u + 1, entry.v + 1});
+    }
+    forward_.put(e, entry.capacity);
+    if (is_directed_) backward_.put(e, entry.reverse);
   }
 
  private:
@@ -57,28 +115,67 @@ class EdgeLog {
     Vertex v;
   };
 
+  struct Column {
+    WordColumn words;
+    WordColumn tags;
+
+    Capacity operator[](Edge e) const { return {words[e], tags[e]}; }
+    void prepare(Edge e, Capacity capacity) {
+      words.prepare(e, capacity.word);
+      tags.prepare(e, capacity.tag);
+    }
+    void put(Edge e, Capacity capacity) {
+      words.put(e, capacity.word);
+      tags.put(e, capacity.tag);
+    }
+  };
+
   FlatArray<Ends> ends_;
-  FlatArray<std::int32_t> narrow_;  // The capacities' words, until one needs more bits;
-  FlatArray<std::int64_t> wide_;    // from then on, all are here.
+  Column forward_;
+  Column backward_;  // In use if is_directed_.
   Vertex sources_;
   Vertex terminals_;
   Vertex vertices_;
+  bool is_directed_ = false;
 };
 
-// The edges that can carry flow, between nodes and in units.
+// An edge between nodes, with its capacities in units.
+template <class Amount>
+struct ScaledEdge {
+  Vertex u;
+  Vertex v;
+  Amount capacity;
+  Amount reverse;
+
+  static ScaledEdge from(const EdgeLog& log, const Scale& scale, const EdgeLog::Entry& entry) {
+    const auto capacity = scale.units<Amount>(entry.capacity);
+    return {log.node(entry.u), log.node(entry.v), capacity,
+            log.is_directed() ? scale.units<Amount>(entry.reverse) : capacity};
+  }
+
+  // Whether it can carry flow.
+  bool is_open() const { return u != v && (capacity != Amount{0} || reverse != Amount{0}); }
+};
+
+// The first `count` edges of a log.
 template <class Amount>
 struct ScaledEdges {
   const EdgeLog& log;
   const Scale& scale;
+  Edge count;
+  Interrupt& interrupt;
 
-  // Calls visit(edge, node, node, capacity) for those numbered `first` and above.
+  // Calls visit(number, edge) for those that are open.
   template <class Visit>
-  void for_each(Visit visit, Edge first = 0) const {
-    for (Edge e = first; e < log.size(); ++e) {
-      const auto [u, v, capacity] = log[e];
-      const Vertex a = log.node(u);
-      const Vertex b = log.node(v);
-      if (a != b && !capacity.is_zero()) visit(e, a, b, scale.units<Amount>(capacity));
+  void for_each(Visit visit) const {
+    constexpr Edge kPiece = 4096;
+    for (Edge first = 0; first < count; first += kPiece) {
+      const Edge end = std::min(count, first + kPiece);
+      interrupt.poll(end - first);
+      for (Edge e = first; e < end; ++e) {
+        const auto edge = ScaledEdge<Amount>::from(log, scale, log[e]);
+        if (edge.is_open()) visit(e, edge);
+      }
     }
   }
 };

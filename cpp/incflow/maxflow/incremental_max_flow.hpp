@@ -1,297 +1,290 @@
-// The phase loop: solve, then let the detector watch the edges arrive until it fires.
+// Bounds on a maximum flow, kept current while edges arrive and capacities change.
 //
-// After append(), load() or an interrupt, work may be pending(): the bounds are true but may be
-// too far apart. settle() finishes it, and must come before any other call that is not a bound or
-// a count. All arithmetic on flows and cuts is exact; only reported doubles are rounded, outward.
+// After a step, an interrupt or std::bad_alloc, work may be pending(): the bounds are true but may
+// be too far apart. settle() finishes it, and must come before any other call that is not a bound
+// or a count. A step that throws has not been taken.
+//
+// The log is the truth, and the network can be made again from it. So whatever leaves the network
+// in doubt just drops it. All arithmetic on flows and cuts is exact; only reported doubles are
+// rounded, outward.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <new>
 #include <optional>
-#include <span>
-#include <type_traits>
-#include <variant>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
-#include "incflow/graph/union_find.hpp"
-#include "incflow/maxflow/detectors.hpp"
-#include "incflow/maxflow/network.hpp"
+#include "incflow/maxflow/cloned.hpp"
+#include "incflow/maxflow/exact_network.hpp"
+#include "incflow/maxflow/phase_loop.hpp"
 #include "incflow/maxflow/results.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/stats.hpp"
 
 namespace incflow::maxflow {
 
-// From narrow to wide. The last holds any sum of doubles.
-using AnyNetwork =
-    std::variant<Network<Width<std::int32_t, std::int64_t>>, Network<Width<std::int64_t>>,
-                 Network<Width<Int128>>, Network<Width<WideInt<4>>>, Network<Width<WideInt<34>>>>;
-
-// The narrowest network, for the given scale, that holds this flow and cut.
-template <std::size_t kIndex = 0>
-AnyNetwork make_network(const EdgeLog& log, const Scale& scale, const ExactFlow& flow,
-                        std::span<const Side> sides) {
-  using W = typename std::variant_alternative_t<kIndex, AnyNetwork>::Width;
-  if constexpr (kIndex + 1 < std::variant_size_v<AnyNetwork>) {
-    if (!scale.fits<W>()) return make_network<kIndex + 1>(log, scale, flow, sides);
-  }
-  return Network<W>(log, scale, from_exact_flow<W>(flow, scale.unit), sides);
-}
-
-// Edges as parallel columns. Each capacity is a Capacity::word().
-struct Batch {
-  std::span<const Vertex> u;
-  std::span<const Vertex> v;
-  std::span<const std::int64_t> capacity;
-
-  std::size_t size() const { return u.size(); }
-  EdgeLog::Entry operator[](std::size_t i) const {
-    return {u[i], v[i], Capacity::from_word(capacity[i])};
-  }
+struct Settings {
+  Vertex sources = 1;  // See EdgeLog for the numbers of the terminals.
+  Vertex sinks = 1;
+  double eps = 0.1;  // At least 0, and below 1.
+  std::optional<Threshold> threshold{};
+  Strategy strategy{};
 };
 
-// All that a tracker has worked out about its edges.
-struct Snapshot {
-  ExactFlow flow;
-  std::vector<std::uint8_t> on_source_side;
-  Number upper;
-  std::optional<Edge> reached_at;
+// An insertion or a change, and how many came before it.
+struct Step {
+  Edge edge = kNone;
+  std::int64_t number = -1;
+};
+
+// What the present edges do not tell.
+struct History {
+  Step last;
+  std::optional<Step> reached;   // The first step after which the flow met the threshold,
+  std::optional<Step> fell;      // the first after that which took it below,
+  std::optional<Step> near_tie;  // and the first at which only rounding separated the two.
+  bool has_shrunk = false;
   Stats stats;
 };
 
-template <class Detector = CutDetector>
 class IncrementalMaxFlow {
  public:
-  // See EdgeLog for the numbers of the terminals. Requires 0 <= eps < 1.
-  IncrementalMaxFlow(Vertex sources, Vertex sinks, double eps,
-                     std::optional<Dyadic> threshold = std::nullopt, std::uint64_t seed = 0)
-      : log_(sources, sinks), goal_{Goal::ratio_for(eps), threshold}, detector_(seed) {}
+  using Entry = EdgeLog::Entry;
+
+  explicit IncrementalMaxFlow(const Settings& settings)
+      : log_(settings.sources, settings.sinks),
+        threshold_(settings.threshold),
+        loop_(settings.strategy, ratio_for(settings.eps)) {
+    Interrupt never;
+    catch_up(never);
+  }
 
   const EdgeLog& log() const { return log_; }
+  const CapacityRange& range() const { return range_; }
+  const History& history() const { return history_; }
+  Method method() const { return loop_.method(); }
   const Number& lower() const { return lower_; }
   const Number& upper() const { return upper_; }
-  bool is_whole() const { return range_.is_whole() && !unbounded_; }  // See Number.
+  bool is_unbounded() const { return lower_.real == kInfinity; }
+  bool is_whole() const { return range_.is_whole() && !is_unbounded(); }  // See Number.
   bool pending() const { return pending_; }
-  std::optional<Edge> reached_at() const { return reached_at_; }
-  const Stats& stats() const { return stats_; }
 
   // O(1) amortised. Solves nothing.
-  void append(const EdgeLog::Entry& edge) {
-    if (range_.add(edge.capacity)) rescale();
-    record(edge);
-    if (unbounded_) return;
-    detector_.insert(log_, log_.size() - 1);
-    const bool crosses = std::visit([&](auto& net) { return net.insert_last(log_); }, network_);
-    if (crosses || detector_.needs_every_edge() || log_.size() == 1) mark_pending();
+  void append(const Entry& edge) {
+    log_.prepare(log_.size(), edge);
+    admit(edge, true);
+    if (!is_behind_) guarded([&] { heed(network_->insert(log_, edge)); });
+    record(log_.size(), edge);
+  }
+
+  // As append(), but leaves the network to take all such edges at once. That is quicker for many,
+  // and does not date a crossing of the threshold.
+  void defer(const Entry& edge) {
+    fall_behind();
+    append(edge);
+  }
+
+  // O(1) amortised. Solves nothing.
+  void change(Edge e, Capacity capacity, Capacity reverse, Interrupt& interrupt) {
+    const Entry edge{log_.u(e), log_.v(e), capacity, reverse};
+    log_.prepare(e, edge);
+    admit(edge, false);
+    guarded([&] {
+      catch_up(interrupt);
+      const Network::Effect effect = network_->change(log_, e, edge, interrupt);
+      loop_.change(log_, e, capacity, effect.is_decrease);
+      history_.has_shrunk = history_.has_shrunk || effect.is_decrease;
+      heed(effect);
+      if (effect.is_decrease && pending_) lower_ = {};
+    });
+    record(e, edge);
   }
 
   void settle(Interrupt& interrupt) {
-    if (pending_) reach(goal_, interrupt);
+    if (pending_) reach(loop_.ratio(), interrupt);
     pending_ = false;
   }
 
-  // Appends and settles each edge, and then calls after(its position).
-  template <class After>
-  void insert(const Batch& batch, Interrupt& interrupt, After after) {
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      interrupt.poll(8);
-      append(batch[i]);
-      settle(interrupt);
-      after(i);
-    }
+  // May stand for settle() between steps. Solves only as far as it takes to date the crossings of
+  // the threshold.
+  void watch_threshold(Interrupt& interrupt) {
+    const bool is_open = !history_.reached || (history_.has_shrunk && !history_.fell);
+    if (pending_ && threshold_ && is_open) reach(kInfinity, interrupt);
   }
 
-  // Appends the edges, and solves only as far as it takes to place the threshold.
-  void load(const Batch& batch, Interrupt& interrupt) {
-    std::size_t done = 0;
-    for (; done < batch.size() && goal_.threshold; ++done) {
+  // Appends edge_at(0) to edge_at(count - 1), as quickly as it can.
+  template <class EdgeAt>
+  void load(std::size_t count, EdgeAt edge_at, Interrupt& interrupt) {
+    for (std::size_t i = 0; i < count; ++i) {
       interrupt.poll(8);
-      append(batch[done]);
-      if (pending_) reach({kInfinity, goal_.threshold}, interrupt);
+      if (threshold_ && !history_.reached) {
+        append(edge_at(i));
+        watch_threshold(interrupt);
+      } else {
+        defer(edge_at(i));
+      }
     }
-    if (batch.size() - done < static_cast<std::size_t>(log_.size() / 4) + 1) {
-      for (; done < batch.size(); ++done) append(batch[done]);
-      return;
-    }
-    const Edge first = log_.size();
-    for (std::size_t i = done; i < batch.size(); ++i) range_.add(batch[i].capacity);
-    rescale();
-    for (; done < batch.size(); ++done) record(batch[done]);
-    if (unbounded_) return;
-    detector_.insert(log_, first);
-    std::visit([&](auto& net) { net.insert_many(log_, first); }, network_);
-    mark_pending();
   }
 
   // Narrows the bounds to lower >= (1 - eps) * upper, once.
   void tighten(double eps, Interrupt& interrupt) {
-    const Goal goal{Goal::ratio_for(eps), std::nullopt};
-    if (unbounded_ || goal.ratio >= goal_.ratio) return;
+    if (ratio_for(eps) >= loop_.ratio()) return;
     pending_ = true;
-    reach(goal, interrupt);
+    reach(ratio_for(eps), interrupt);
     pending_ = false;
   }
 
-  // Has the value lower(), and no cycles. If that is infinite, so is the flow along one path.
-  ExactFlow flow() const {
-    if (!unbounded_) return held_flow(range_.is_whole());
-    ExactFlow flow;
-    for (const int sign : infinite_path(log_))
-      flow.real.push_back(sign == 0 ? 0 : sign * kInfinity);
-    return flow;
+  // Has the value lower(), and no cycles. If that is infinite, it is 1 along an infinite path.
+  Counts flow(Interrupt& interrupt) const {
+    return is_unbounded() ? infinite_path(log_, interrupt) : network_->flow(log_, interrupt);
   }
 
-  // Has at most the capacity upper(). If the bounds meet, its source side is the smallest.
-  Cut cut() const {
-    if (!unbounded_) return std::visit([&](const auto& net) { return cut(net); }, network_);
-    std::vector<Side> sides(log_.num_vertices(), kSinkSide);
-    sides[kSource] = kSourceSide;
-    Cut cut = cut_along(log_, sides);
-    cut.capacity = kUnbounded;
+  // Has at most the capacity upper(). If the bounds meet, its source side is the smallest. Edges
+  // that carry nothing out of that side are left out, unless `lists_all`.
+  Cut cut(bool lists_all, Interrupt& interrupt) const {
+    std::vector<Side> sides{kSourceSide};
+    if (!is_unbounded()) sides = loop_.sides(*network_, log_, interrupt);
+    sides.resize(log_.num_vertices(), kSinkSide);
+    Cut cut = cut_along(log_, range_.scale(), sides, lists_all, interrupt);
+    cut.capacity = widened(cut.capacity, 1);
     return cut;
   }
 
-  Paths paths() const {
-    if (unbounded_) {
-      Paths path =
-          split_into_paths<Width<std::int32_t, std::int64_t>>(log_, infinite_path(log_), 0);
-      path.amounts = {kUnbounded};
-      return path;
-    }
-    const auto split = [&]<class W>(const Network<W>& net) {
-      return split_into_paths<W>(log_, net.flow(log_), net.scale().unit);
-    };
-    return std::visit(split, network_);
+  Paths paths(Interrupt& interrupt) const {
+    Paths paths = split_into_paths(log_, flow(interrupt), interrupt);
+    if (is_unbounded()) paths.amounts = {kUnbounded};
+    return paths;
   }
 
-  Snapshot snapshot() const { return {flow(), cut().on_source_side, upper_, reached_at_, stats_}; }
-
-  // Requires a new tracker, and the snapshot of one with the same settings and these edges.
-  void restore(const Batch& batch, const Snapshot& snapshot) {
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      range_.add(batch[i].capacity);
-      record(batch[i]);
+  // Makes a new tracker, to which another's edges have been deferred, go on from that one's state.
+  // `samples` are those of its range. If it was unbounded, `start` is left out, and work is
+  // pending.
+  void restore(const std::optional<Start>& start, const Number& upper,
+               const std::vector<Capacity>& samples, const History& history, Interrupt& interrupt) {
+    for (const Capacity sample : samples) range_.add(sample);
+    history_ = history;
+    if (history.has_shrunk) loop_.end_hand_overs();
+    if (log_.size() == 0) return;
+    drop_network();
+    if (!start) {
+      lower_ = kUnbounded;
+      return;
     }
-    stats_ = snapshot.stats;
-    reached_at_ = snapshot.reached_at;
-    if (reached_at_) goal_.threshold.reset();
-    if (unbounded_) return;
-    std::vector<Side> sides;
-    sides.reserve(snapshot.on_source_side.size());
-    for (const bool source : snapshot.on_source_side)
-      sides.push_back(source ? kSourceSide : kSinkSide);
-    detector_.insert(log_, 0);
-    rebuild(snapshot.flow, sides);
-    upper_ = snapshot.upper;
+    network_ = make_network(log_, range_.scale(), *start, interrupt);
+    catch_up(interrupt);
+    loop_.start_phase(*network_, log_, interrupt);
+    lower_ = widened(network_->bounds().lower, -1);
+    upper_ = upper;
+    pending_ = false;
   }
 
  private:
-  void record(const EdgeLog::Entry& edge) {
-    log_.push_back(edge);
-    if (!edge.capacity.is_infinite() || unbounded_) return;
-    infinite_edges_.grow(log_.num_vertices());
-    infinite_edges_.unite(log_.node(edge.u), log_.node(edge.v));
-    if (!infinite_edges_.same(kSource, kSink)) return;
-    unbounded_ = true;
-    pending_ = false;
-    lower_ = upper_ = kUnbounded;
-    network_ = {};
-    if (goal_.threshold) pass_threshold();
+  void admit(const Entry& edge, bool is_new) {
+    bool widens = range_.add(edge.capacity);
+    if (log_.is_directed()) widens = range_.add(edge.reverse) || widens;
+    if ((is_new && range_.count_edge()) || widens) fall_behind();
   }
 
-  void pass_threshold() {
-    reached_at_ = log_.size() - 1;
-    goal_.threshold.reset();
+  void record(Edge e, const Entry& edge) {
+    log_.put(e, edge);
+    history_.last = {e, history_.last.number + 1};
   }
 
-  void mark_pending() {
+  void heed(const Network::Effect& effect) {
+    if (!effect.unsettles) return;
     pending_ = true;
-    std::visit([&](const auto& net) { publish(net, net.cut_capacity()); }, network_);
+    upper_ = kUnbounded;
   }
 
-  void reach(const Goal& goal, Interrupt& interrupt) {
-    std::visit([&](auto& net) { reach(net, goal, interrupt); }, network_);
+  void fall_behind() {
+    is_behind_ = true;
+    heed({true, false});
   }
 
-  template <class W>
-  void reach(Network<W>& net, const Goal& goal, Interrupt& interrupt) {
-    if (!solving_ && !detector_.holds(net, log_, goal, interrupt, stats_)) {
-      solving_ = true;
-      ++stats_.exact_solves;
-    }
-    if (solving_) {
-      net.solve(log_, detector_.aim(goal), interrupt);
-      solving_ = false;
-      detector_.start_phase(net, log_, goal_);
-    }
-    publish(net, detector_.upper(net));
-    if (goal_.threshold && net.reaches(*goal_.threshold)) pass_threshold();
-  }
-
-  template <class W>
-  void publish(const Network<W>& net, const typename W::Sum& upper) {
-    lower_ = Number::from(net.value(), net.scale().unit, Round::kDown);
-    upper_ = Number::from(upper, net.scale().unit, Round::kUp);
-  }
-
-  // Moves to a finer unit or a wider type, if range_ calls for one.
-  void rescale() {
-    if (unbounded_) return;
-    const Scale scale = range_.scale();
-    const auto suits = [&]<class W>(const Network<W>& net) {
-      return scale.fits<W>() && scale.unit == net.scale().unit &&
-             scale.infinity == net.scale().infinity;
-    };
-    if (std::visit(suits, network_)) return;
-    const auto sides = [&](const auto& net) {
-      return pending_ ? net.sides(log_) : detector_.sides(net, log_);
-    };
-    rebuild(held_flow(false), std::visit(sides, network_));
-  }
-
-  void rebuild(const ExactFlow& flow, std::span<const Side> sides) {
+  void drop_network() {
     network_ = {};
-    network_ = make_network(log_, range_.scale(), flow, sides);
-    const auto restart = [&](const auto& net) {
-      detector_.start_phase(net, log_, goal_);
-      publish(net, net.cut_capacity());
-    };
-    std::visit(restart, network_);
+    loop_.reset();
+    fall_behind();
   }
 
-  ExactFlow held_flow(bool whole) const {
-    const auto extract = [&]<class W>(const Network<W>& net) {
-      return to_exact_flow<W>(net.flow(log_), net.scale().unit, whole);
-    };
-    return std::visit(extract, network_);
+  template <class Work>
+  void guarded(Work work) {
+    try {
+      work();
+    } catch (const std::bad_alloc&) {
+      drop_network();
+      throw;
+    } catch (...) {
+      if (!network_ || network_->is_torn()) drop_network();
+      throw;
+    }
   }
 
-  template <class W>
-  Cut cut(const Network<W>& net) const {
-    using Sum = typename W::Sum;
-    const bool exact = detector_.upper(net) == net.value();
-    Cut cut = cut_along(log_, exact ? net.smallest_minimum_cut(log_) : detector_.sides(net, log_));
-    Sum capacity{0};
-    for (const Edge e : cut.edges) capacity += net.scale().template units<Sum>(log_[e].capacity);
-    cut.capacity = Number::from(capacity, net.scale().unit, Round::kUp);
-    return cut;
+  // Gives the network the scale that the range calls for, and all edges.
+  void catch_up(Interrupt& interrupt) {
+    if (is_behind_) {
+      const Scale scale = range_.scale();
+      if (!network_) must_recover_ = lower_.real > 0;
+      if (!network_ || !network_->suits(scale)) rebuild(scale, interrupt);
+      if (threshold_) network_->set_marks(threshold_->marks(range_));
+    }
+    network_->catch_up(log_, interrupt);
+    is_behind_ = false;
+  }
+
+  void rebuild(const Scale& scale, Interrupt& interrupt) {
+    Start start;
+    if (network_) start = {network_->flow(log_, interrupt), network_->stored_cut(log_)};
+    // Only a flow along infinite edges can fail to fit the new scale. A solve will find it again.
+    const Unit old = start.flow.unit();
+    const int shift = old.exponent - scale.unit.exponent;
+    const int bits =
+        start.flow.bits() + shift + bit_length(scale.unit.denominator / old.denominator - 1);
+    if (scale.infinity > 0 && (shift < 0 || bits > scale.infinity)) start = {};
+    network_ = {};
+    network_ = make_network(log_, scale, start, interrupt);
+  }
+
+  void reach(double ratio, Interrupt& interrupt) {
+    guarded([&] {
+      if (!loop_.is_mid_solve()) catch_up(interrupt);
+      loop_.reach(*network_, log_, must_recover_ ? 0 : ratio, interrupt, history_.stats);
+    });
+    must_recover_ = false;
+    const Network::Bounds bounds = network_->bounds();
+    if (const Number lower = widened(bounds.lower, -1); lower.real >= lower_.real) lower_ = lower;
+    upper_ = widened(bounds.upper, 1);
+    if (!threshold_ || log_.size() == 0) return;
+    if (bounds.is_near_tie && !history_.near_tie) history_.near_tie = history_.last;
+    if (bounds.meets_threshold && !history_.reached) history_.reached = history_.last;
+    if (!bounds.meets_threshold && history_.reached && !history_.fell && history_.has_shrunk) {
+      history_.fell = history_.last;
+    }
+  }
+
+  // Moves a bound outward, so that it holds for the capacities as they were before any rounding.
+  Number widened(Number bound, int sign) const {
+    if (!range_.has_rounded() || bound.real == 0 || bound.real == kInfinity) return bound;
+    const double least_steps = log_.size() * std::numeric_limits<double>::denorm_min();
+    return {0, std::max(0.0, bound.real + sign * (bound.real * 0x1p-51 + least_steps))};
   }
 
   EdgeLog log_;
   CapacityRange range_;
-  Goal goal_;  // Loses its threshold once that is reached.
-  Detector detector_;
-  AnyNetwork network_;  // Holds every edge of log_, unless unbounded_.
-  UnionFind<> infinite_edges_;
-  Number lower_;
+  std::optional<Threshold> threshold_;
+  PhaseLoop loop_;
+  Cloned<Network> network_;
+  History history_;
+  Number lower_;  // Falls only when a capacity does.
   Number upper_;
-  std::optional<Edge> reached_at_;
-  Stats stats_;
-  bool unbounded_ = false;  // Infinite edges join the terminals.
   bool pending_ = false;
-  bool solving_ = false;  // An interrupt stopped a solve, which must go on before anything else.
+  bool is_behind_ = true;      // The network may be missing, lack edges, or have the wrong scale.
+  bool must_recover_ = false;  // The flow of value lower_ was lost: only the optimum is as good.
 };
 
 }  // namespace incflow::maxflow

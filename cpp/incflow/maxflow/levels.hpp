@@ -2,7 +2,7 @@
 //
 // A level is side * height. Sink-side nodes push surplus towards the sink, and source-side nodes
 // pull their shortfall from the source, so the two sides mirror each other. Heights start at 1.
-// They only guide the search: new edges may make them too large, and no bound depends on them.
+// They only guide the search: new room may make them too large, and no bound depends on them.
 #pragma once
 
 #include <algorithm>
@@ -20,10 +20,7 @@
 namespace incflow::maxflow {
 
 using Level = std::int32_t;
-using Side = std::int32_t;
 
-inline constexpr Side kSourceSide = -1;
-inline constexpr Side kSinkSide = 1;
 inline constexpr Level kUnplaced = 0;  // Connected to neither terminal.
 
 // The height of a node that a search has yet to reach.

@@ -14,14 +14,15 @@
 #include "incflow/maxflow/edge_log.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
 
 class NodeOrder {
  public:
   // Each node's place in the order. The terminals keep their numbers.
-  static FlatArray<Vertex> ranks(const Adjacency& graph) {
-    NodeOrder order(graph);
+  static FlatArray<Vertex> ranks(const Adjacency& graph, Interrupt& interrupt) {
+    NodeOrder order(graph, interrupt);
     for (Vertex root = 2; root < graph.num_nodes(); ++root) {
       order.grow<0>(root, std::numeric_limits<Vertex>::max());
     }
@@ -32,7 +33,8 @@ class NodeOrder {
   static constexpr int kLargeBall = 2048;
   static constexpr int kSmallBall = 32;
 
-  explicit NodeOrder(const Adjacency& graph) : graph_(graph), rank_(graph.num_nodes(), kNone) {
+  NodeOrder(const Adjacency& graph, Interrupt& interrupt)
+      : graph_(graph), interrupt_(interrupt), rank_(graph.num_nodes(), kNone) {
     rank_[kSource] = kSource;
     rank_[kSink] = kSink;
   }
@@ -42,6 +44,7 @@ class NodeOrder {
   template <int kDepth>
   void grow(Vertex centre, Vertex stop) {
     if (rank_[centre] != kNone) return;
+    if constexpr (kDepth == 2) interrupt_.poll(kSmallBall);
     std::vector<Vertex>& frontier = frontiers_[kDepth];
     frontier.assign(1, centre);
     std::size_t done = 0;
@@ -64,6 +67,7 @@ class NodeOrder {
   }
 
   const Adjacency& graph_;
+  Interrupt& interrupt_;
   FlatArray<Vertex> rank_;
   Vertex ranked_ = 2;
   std::array<std::vector<Vertex>, 3> frontiers_;

@@ -1,117 +1,171 @@
-// The detector that proves its upper bound with potentials. See detectors.hpp for the interface.
+// The paper's reduction to p-norm flow, as a detector for a growing undirected Network. It works in
+// doubles, and proves an upper bound with a level set of its potentials.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <numeric>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "incflow/maxflow/cloned.hpp"
 #include "incflow/maxflow/network.hpp"
+#include "incflow/maxflow/results.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/stats.hpp"
 
 namespace incflow::maxflow {
 
-// The level set of `potentials`, by node, with the least capacity.
-template <class W>
-std::vector<Side> best_level_cut(const Network<W>& net, const EdgeLog& log,
-                                 std::span<const double> potentials) {
-  using Sum = typename W::Sum;
-  const auto potential = [&](Vertex v) {
-    return static_cast<std::size_t>(v) < potentials.size() ? potentials[v] : 1.0;
-  };
-  std::vector<Vertex> order(log.num_vertices());
-  std::iota(order.begin(), order.end(), 0);
-  std::rotate(order.begin() + kSink, order.begin() + kSink + 1, order.end());
-  std::stable_sort(order.begin() + 1, order.end() - 1,
-                   [&](Vertex a, Vertex b) { return potential(a) < potential(b); });
-  std::vector<Vertex> position(order.size());
-  for (std::size_t i = 0; i < order.size(); ++i) position[order[i]] = static_cast<Vertex>(i);
-
-  std::vector<Sum> change(order.size(), Sum{0});
-  net.edges(log).for_each([&](Edge, Vertex u, Vertex v, const Sum& capacity) {
-    change[std::min(position[u], position[v])] += capacity;
-    change[std::max(position[u], position[v])] -= capacity;
-  });
-  std::partial_sum(change.begin(), change.end(), change.begin());
-  const auto last = std::min_element(change.begin(), change.end() - 1) - change.begin();
-  std::vector<Side> sides(order.size());
-  for (std::size_t v = 0; v < order.size(); ++v) {
-    sides[v] = position[v] <= last ? kSourceSide : kSinkSide;
-  }
-  return sides;
-}
-
-// The paper's reduction: `Reduction` is a PNormDetector, which works in doubles and proves its
-// bound with potentials. The minimum cut of the last solve serves until it outgrows the goal.
-template <class Reduction>
-class PotentialDetector {
+// The calls of a PNormDetector, whatever its residual solver is.
+class Reduction {
  public:
-  // The reduction needs p of about 2 ln(2m) / eps. With less room than this there is no such p in
-  // doubles, and a phase ends as soon as the minimum cut outgrows the goal.
-  static constexpr double kLeastRatio = 1e-3;
+  virtual ~Reduction() = default;
+  virtual std::unique_ptr<Reduction> clone() const = 0;
+  virtual void insert(Vertex u, Vertex v, double capacity) = 0;
+  virtual void start_phase(double value, double limit, std::span<const double> flow,
+                           std::span<const std::uint8_t> on_sink_side) = 0;
+  virtual bool holds(Interrupt& interrupt, Stats& stats, double target) = 0;
+  virtual double bound() const = 0;
+  virtual std::vector<Side> sides() const = 0;
+};
 
-  explicit PotentialDetector(std::uint64_t seed) : reduction_(seed) {}
+template <class Detector>
+class ReductionBy final : public Reduction {
+ public:
+  explicit ReductionBy(std::uint64_t seed) : detector_(seed) {}
 
-  void insert(const EdgeLog& log, Edge first) {
-    for (Edge e = first; e < log.size(); ++e) {
-      reduction_.insert(log.node(log[e].u), log.node(log[e].v), log[e].capacity.real());
+  std::unique_ptr<Reduction> clone() const override { return std::make_unique<ReductionBy>(*this); }
+  void insert(Vertex u, Vertex v, double capacity) override { detector_.insert(u, v, capacity); }
+  void start_phase(double value, double limit, std::span<const double> flow,
+                   std::span<const std::uint8_t> on_sink_side) override {
+    detector_.start_phase(value, limit, flow, on_sink_side);
+  }
+  bool holds(Interrupt& interrupt, Stats& stats, double target) override {
+    if constexpr (requires { detector_.holds(interrupt, stats, target); }) {
+      return detector_.holds(interrupt, stats, target);
+    } else {
+      return detector_.holds(interrupt, stats);
     }
   }
-
-  bool needs_every_edge() const { return by_potentials_; }
-
-  template <class W>
-  bool holds(Network<W>& net, const EdgeLog& /*log*/, const Goal& goal, Interrupt& interrupt,
-             Stats& stats) {
-    by_potentials_ = false;
-    if (net.meets(goal, net.cut_capacity())) return true;
-    if (!in_phase_ || goal.ratio != ratio_) return false;
-    by_potentials_ = reduction_.holds(interrupt, stats);
-    by_potentials_ = by_potentials_ && net.meets(goal, upper(net));
-    return by_potentials_;
-  }
-
-  Goal aim(const Goal& /*goal*/) const { return {}; }
-
-  template <class W>
-  void start_phase(const Network<W>& net, const EdgeLog& log, const Goal& goal) {
-    using Sum = typename W::Sum;
-    const int unit = net.scale().unit;
-    const double value = to_double(net.value(), unit, Round::kDown);
-    // A cut is a whole number of units, so any bound below the next whole number will do.
-    const Sum beyond = net.limit(goal.ratio) + Sum{1};
-    const double limit = std::nextafter(to_double(beyond, unit, Round::kDown), 0.0);
-    by_potentials_ = false;
-    ratio_ = goal.ratio;
-    in_phase_ = goal.ratio >= kLeastRatio && value > 0x1p-1000 && limit < 0x1p1000;
-    if (!in_phase_) return;
-    std::vector<double> flow;
-    for (const auto& amount : net.flow(log)) flow.push_back(toward_zero<Sum>(amount, unit));
-    std::vector<std::uint8_t> on_sink_side;
-    for (const Side side : net.sides(log)) on_sink_side.push_back(side == kSinkSide ? 1 : 0);
-    reduction_.start_phase(value, limit, flow, on_sink_side);
-  }
-
-  template <class W>
-  typename W::Sum upper(const Network<W>& net) const {
-    if (!by_potentials_) return net.cut_capacity();
-    return to_units<typename W::Sum>(to_dyadic(reduction_.bound()), net.scale().unit, Round::kDown);
-  }
-
-  template <class W>
-  std::vector<Side> sides(const Network<W>& net, const EdgeLog& log) const {
-    return by_potentials_ ? best_level_cut(net, log, reduction_.potentials()) : net.sides(log);
+  double bound() const override { return detector_.bound(); }
+  std::vector<Side> sides() const override {
+    std::vector<Side> sides;
+    for (const double potential : detector_.potentials()) {
+      sides.push_back(potential == 0 ? kSourceSide : kSinkSide);
+    }
+    return sides;
   }
 
  private:
-  Reduction reduction_;
-  double ratio_ = 0;  // That of the phase.
+  Detector detector_;
+};
+
+using MakeReduction = std::unique_ptr<Reduction> (*)(std::uint64_t seed);
+
+template <class Detector>
+std::unique_ptr<Reduction> make_reduction(std::uint64_t seed) {
+  return std::make_unique<ReductionBy<Detector>>(seed);
+}
+
+class PotentialDetector {
+ public:
+  // The reduction needs p of about 2 ln(2m) / eps. With less room than this there is no such p in
+  // doubles.
+  static constexpr double kLeastRatio = 1e-3;
+
+  PotentialDetector(MakeReduction make, std::uint64_t seed) : make_(make), seed_(seed) {}
+
+  static bool can_serve(const Network& net, double ratio) {
+    const Network::Limits limits = net.limits(ratio);
+    return ratio >= kLeastRatio && limits.value > 0x1p-1000 &&
+           std::max(limits.value, limits.by_ratio) < 0x1p1000;
+  }
+
+  bool in_phase() const { return in_phase_; }
+
+  // Forgets the network, and frees the memory.
+  void clear() { *this = {make_, seed_}; }
+
+  // Takes the network's flow and stored cut, if the reduction can serve it. O(m).
+  void start_phase(const Network& net, const EdgeLog& log, double ratio, Interrupt& interrupt) {
+    in_phase_ = false;
+    if (!can_serve(net, ratio)) return;
+    if (!reduction_) reduction_ = make_(seed_);
+    catch_up(log, interrupt);
+    const std::vector<double> flow = spread(to_doubles(net.flow(log, interrupt), interrupt), log);
+    std::vector<std::uint8_t> on_sink_side;
+    for (const Side side : net.stored_cut(log)) on_sink_side.push_back(side == kSinkSide ? 1 : 0);
+    const Network::Limits limits = net.limits(ratio);
+    reduction_->start_phase(limits.value, limits.by_ratio, flow, on_sink_side);
+    limit_ = limits.by_ratio;
+    in_phase_ = true;
+  }
+
+  // Requires in_phase(). False if the flow has grown by about half of the phase's ratio.
+  bool holds(const Network& net, const EdgeLog& log, double ratio, Interrupt& interrupt,
+             Stats& stats) {
+    catch_up(log, interrupt);
+    return reduction_->holds(interrupt, stats, std::min(limit_, net.limits(ratio).by_goal));
+  }
+
+  // After holds(): an upper bound, and a cut of no greater capacity, by node.
+  double bound() const { return reduction_->bound(); }
+  std::vector<Side> sides(const EdgeLog& log) const {
+    std::vector<Side> sides = reduction_->sides();
+    sides.resize(log.num_vertices(), kSinkSide);
+    return sides;
+  }
+
+  // Before the log takes it, a capacity grows. The reduction sees that as a parallel edge.
+  void raise(const EdgeLog& log, Edge e, Capacity capacity) {
+    const double before = log.capacity(e).rounded_up();
+    if (e >= taken_ || capacity.rounded_up() <= before) return;
+    const double added = std::nextafter(capacity.rounded_up() - before, kInfinity);
+    raises_.push_back({e, taken_, added});
+    reduction_->insert(log.node(log.u(e)), log.node(log.v(e)), added);
+  }
+
+ private:
+  struct Raise {
+    Edge edge;
+    Edge next;  // The first edge that the reduction took after it.
+    double added;
+  };
+
+  void catch_up(const EdgeLog& log, Interrupt& interrupt) {
+    for (; taken_ < log.size(); ++taken_) {
+      interrupt.poll(8);
+      const auto [u, v, capacity, reverse] = log[taken_];
+      reduction_->insert(log.node(u), log.node(v), capacity.rounded_up());
+    }
+  }
+
+  // From the log's edges to the reduction's, each in proportion to its capacity.
+  std::vector<double> spread(std::vector<double> flow, const EdgeLog& log) const {
+    std::vector<double> parts;
+    for (const Raise& raise : raises_) {
+      const double total = log.capacity(raise.edge).rounded_up();
+      parts.push_back(flow[raise.edge] * (raise.added < total ? raise.added / total : 1));
+    }
+    for (std::size_t i = 0; i < parts.size(); ++i) flow[raises_[i].edge] -= parts[i];
+    std::vector<double> merged;
+    std::size_t i = 0;
+    for (Edge e = 0; e < log.size(); ++e) {
+      merged.push_back(flow[e]);
+      for (; i < parts.size() && raises_[i].next == e + 1; ++i) merged.push_back(parts[i]);
+    }
+    return merged;
+  }
+
+  MakeReduction make_;
+  std::uint64_t seed_;
+  Cloned<Reduction> reduction_;
+  Edge taken_ = 0;  // How many of the log's edges the reduction has.
+  std::vector<Raise> raises_;
+  double limit_ = 0;
   bool in_phase_ = false;
-  bool by_potentials_ = false;  // Whether the upper bound is the reduction's, not the stored cut's.
 };
 
 }  // namespace incflow::maxflow

@@ -1,4 +1,4 @@
-// Both witnesses of a growing maximum-flow problem: a cut, and a flow that need not conserve.
+// Both witnesses of a changing maximum-flow problem: a cut, and a flow that need not conserve.
 //
 // A node's excess is its inflow minus its outflow. Nothing flows into the source or out of the
 // sink. Then, whatever the sides are,
@@ -6,9 +6,10 @@
 //   lower = inflow of the sink - sum of the negative excesses  <=  optimum  <=  upper = the cut,
 //
 // and a true flow of value `lower` lies within the pseudoflow (see plain_flow.hpp). The gap
-// upper - lower is the unused capacity across the cut, plus the *stray* imbalance: positive excess
-// on the sink side and negative excess on the source side. Imbalance of the other sign is *spare*:
-// it costs nothing, and absorbs stray imbalance as a terminal does.
+// upper - lower is the *slack*, which is the room from the source's side to the sink's, plus the
+// *stray* imbalance: positive excess on the sink side and negative excess on the source side.
+// Imbalance of the other sign is *spare*: it costs nothing, and absorbs stray imbalance as a
+// terminal does. A capacity can fall in O(1), since the flow that no longer fits becomes imbalance.
 //
 // Nodes are stored in NodeOrder, for locality; slot(node) gives the stored number, and
 // all else here speaks of stored numbers.
@@ -27,14 +28,9 @@
 #include "incflow/maxflow/node_order.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
-
-// side * x.
-template <class Sum>
-Sum toward(Side side, const Sum& x) {
-  return side == kSinkSide ? x : -x;
-}
 
 template <class W>
 class Pseudoflow {
@@ -43,99 +39,143 @@ class Pseudoflow {
   using Sum = typename W::Sum;
   using Edges = ScaledEdges<Amount>;
 
-  Pseudoflow() {
-    grow(2);
+  // From a true flow without cycles, by edge, and a cut, by node.
+  Pseudoflow(const Edges& edges, std::span<const Amount> flow, std::span<const Side> sides) {
+    grow(std::max<Vertex>(2, static_cast<Vertex>(sides.size())));
     levels_[kSource] = kSourceSide;
     levels_[kSink] = kSinkSide;
-  }
-
-  // From a true flow, by edge, and a cut, by node.
-  Pseudoflow(const Edges& edges, std::span<const Amount> flow, std::span<const Side> sides)
-      : Pseudoflow() {
-    grow(edges.log.num_vertices());
     build(edges, flow, false);
-    for (const Vertex terminal : {kSink, kSource}) place_neighbours(terminal);
-    for (Vertex v = 2; v < graph_.num_nodes(); ++v) {
-      if (levels_[v] != kUnplaced) levels_[v] = sides[v] * std::abs(levels_[v]);
+    for (const Vertex terminal : {kSink, kSource}) {
+      queue_.push_back(terminal);
+      place_from_queue(edges.interrupt);
     }
-    const Slice slice = graph_.slice(kSink);
-    for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) lower_ -= graph_.flow(arc);
-    survey_cut();
+    for (Vertex v = 2; v < graph_.num_nodes(); ++v) levels_[v] = sides[v] * std::abs(levels_[v]);
+    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
+      if (edge.u == kSink || edge.v == kSink) lower_ += edge.v == kSink ? flow[e] : -flow[e];
+    });
+    survey_cut(edges.interrupt);
   }
 
   const ResidualGraph<W>& graph() const { return graph_; }
   const FlatArray<Level>& levels() const { return levels_; }
-  const Sum& lower() const { return lower_; }
+  const Sum& lower() const { return lower_; }  // It may be negative.
   const Sum& upper() const { return upper_; }
   const Sum& excess(Vertex v) const { return excess_[v]; }  // 0 at the terminals.
   Vertex slot(Vertex node) const { return slots_[node]; }
   std::int64_t volume(Side side) const { return volume_[side > 0 ? 1 : 0]; }
 
-  // Adds an edge between two nodes, without flow. Returns whether it crosses the cut. A component
-  // that it connects to a terminal joins that side at no cost to the cut.
-  bool insert(Vertex u, Vertex v, const Amount& capacity) {
-    grow(std::max(u, v) + 1);
-    u = slots_[u];
-    v = slots_[v];
+  // Whether an interrupt has come while the graph was being laid out. Nothing can mend that.
+  bool is_torn() const { return is_torn_; }
+
+  // Gives edge e its arcs, without flow, if it is open. A component that it connects to a terminal
+  // joins that side at no cost to the cut.
+  void insert(Edge e, const ScaledEdge<Amount>& edge) {
+    if (is_indexed_ && std::cmp_equal(e, offsets_.size())) offsets_.push_back(kNone);
+    if (!edge.is_open()) return;
+    grow(std::max(edge.u, edge.v) + 1);
+    const Vertex u = slots_[edge.u];
+    const Vertex v = slots_[edge.v];
     if (levels_[u] == kUnplaced) {
       if (levels_[v] != kUnplaced) place(u, levels_[v]);
     } else if (levels_[v] == kUnplaced) {
       place(v, levels_[u]);
     }
-    graph_.add_edge(u, v, capacity, Amount{0});
-    if (levels_[u] == kUnplaced) return false;
+    const std::int32_t offset = graph_.degree(u);
+    if (is_indexed_) offsets_[e] = offset;
+    graph_.add_edge(u, v, edge.capacity, edge.reverse);
+    if (levels_[u] == kUnplaced) return;
     ++volume_of(u);
     ++volume_of(v);
-    if ((levels_[u] ^ levels_[v]) >= 0) return false;
-    upper_ += capacity;
-    slack_.push_back({u, graph_.degree(u) - 1});
-    return true;
+    if ((levels_[u] ^ levels_[v]) >= 0) return;
+    const Sum across = levels_[u] < 0 ? edge.capacity : edge.reverse;
+    upper_ += across;
+    if (across > Sum{0}) slack_.push_back({u, offset});
   }
 
   // Adds the edges numbered `first` and above in one pass over the whole graph.
   void insert_many(const Edges& edges, Edge first) {
-    const FlatArray<Amount> flow = edge_flows(edges, graph_, first);
+    FlatArray<Amount> flow = edge_flows({edges.log, edges.scale, first, edges.interrupt});
+    flow.resize(edges.count, Amount{0});
+    is_torn_ = true;
     grow(edges.log.num_vertices());
     build(edges, flow, false);
     // The side with the wider terminal takes the new nodes, which makes the cut small.
-    const Side wider = capacity_at(kSink) >= capacity_at(kSource) ? kSinkSide : kSourceSide;
+    const Side wider = room_at(kSink) >= room_at(kSource) ? kSinkSide : kSourceSide;
     for (const Side side : {wider, -wider}) {
       for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
         if (side * levels_[v] > 0) queue_.push_back(v);
       }
-      place_from_queue();
+      place_from_queue(edges.interrupt);
     }
-    survey_cut();
+    survey_cut(edges.interrupt);
+    is_torn_ = false;
   }
 
-  bool has_many_holes() const {
-    return graph_.pool_size() > graph_.num_arcs() + spare_slots(graph_.num_arcs());
+  // Starts to keep where each edge's arcs are, which change() needs. O(m) the first time.
+  void index(const Edges& edges) {
+    if (is_indexed_) return;
+    offsets_ = {static_cast<std::size_t>(edges.count), kNone};
+    for_each_flow(edges, [&](Edge e, ArcIndex arc, const Sum&) {
+      offsets_[e] = arc - graph_.slice(slots_[edges.log.node(edges.log.u(e))]).begin;
+    });
+    is_indexed_ = true;
   }
 
-  // Stores the graph afresh, in NodeOrder and without holes.
+  // Gives edge e new capacities. O(1) amortised.
+  void change(Edge e, const ScaledEdge<Amount>& before, const ScaledEdge<Amount>& after) {
+    if (offsets_[e] == kNone) return insert(e, after);
+    const Vertex u = slots_[after.u];
+    const Vertex v = slots_[after.v];
+    const ArcIndex arc = graph_.slice(u).begin + offsets_[e];
+    const Sum flow = before.capacity - graph_.room(kSinkSide, arc);
+    const Sum kept = std::clamp<Sum>(flow, -after.reverse, after.capacity);
+    graph_.set_rooms(u, arc, after.capacity - kept, after.reverse + kept);
+    closed_arcs_ += (before.is_open() ? 2 : 0) - (after.is_open() ? 2 : 0);
+    if (kept != flow) {
+      add_excess(u, flow - kept);
+      add_excess(v, kept - flow);
+    }
+    if ((levels_[u] ^ levels_[v]) >= 0) return;
+    upper_ += levels_[u] < 0 ? after.capacity - before.capacity : after.reverse - before.reverse;
+    if (graph_.room(-side_of(levels_[u]), arc) > Sum{0}) slack_.push_back({u, offsets_[e]});
+  }
+
+  // Whether free slots, closed edges or stale notes are enough to pay for rearrange().
+  bool is_cluttered() const {
+    const std::int64_t arcs = graph_.num_arcs();
+    if (graph_.pool_size() > arcs + spare_slots(arcs)) return true;
+    if (!is_indexed_) return false;
+    const auto pass = arcs + static_cast<std::int64_t>(offsets_.size()) + 4096;
+    return 6 * closed_arcs_ > pass || std::cmp_greater(slack_.size() + strays_.size(), 2 * pass);
+  }
+
+  // Stores the graph afresh, in NodeOrder and without holes or closed edges.
   void rearrange(const Edges& edges) {
-    const FlatArray<Amount> flow = edge_flows(edges, graph_, edges.log.size());
-    const FlatArray<Vertex> rank = NodeOrder::ranks(graph_);
+    const FlatArray<Amount> flow = edge_flows(edges);
+    const FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
+    is_torn_ = true;
     permute(levels_, rank);
     permute(excess_, rank);
     for (Vertex& v : slots_) v = rank[v];
     for (Vertex& v : strays_) v = rank[v];
     for (Slack& slack : slack_) slack.tail = rank[slack.tail];
     build(edges, flow, true);
+    if (is_indexed_) survey_cut(edges.interrupt);
+    is_torn_ = false;
   }
 
-  // The flows that `graph`, which has this one's layout, puts on the first `count` edges.
-  FlatArray<Amount> edge_flows(const Edges& edges, const ResidualGraph<W>& graph,
-                               Edge count) const {
-    FlatArray<Amount> flow(edges.log.size(), Amount{0});
-    FlatArray<ArcIndex> next(graph.num_nodes(), 0);
-    for (Vertex v = 0; v < graph.num_nodes(); ++v) next[v] = graph.slice(v).begin;
-    edges.for_each([&](Edge e, Vertex u, Vertex v, const Amount&) {
-      if (e >= count) return;
-      flow[e] = static_cast<Amount>(graph.flow(next[slots_[u]]++));
-      ++next[slots_[v]];
+  // Calls visit(edge, its arc from u, its flow) for the open edges.
+  template <class Visit>
+  void for_each_flow(const Edges& edges, Visit visit) const {
+    // Until an edge changes, replaying the insertions finds the arcs.
+    FlatArray<ArcIndex> next(graph_.num_nodes(), 0);
+    for (Vertex v = 0; v < graph_.num_nodes(); ++v) next[v] = graph_.slice(v).begin;
+    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
+      const ArcIndex arc =
+          is_indexed_ ? next[slots_[edge.u]] + offsets_[e] : next[slots_[edge.u]]++;
+      if (!is_indexed_) ++next[slots_[edge.v]];
+      visit(e, arc, edge.capacity - graph_.room(kSinkSide, arc));
     });
-    return flow;
   }
 
   // Moves spare imbalance along an arc within one side. The bounds hold again once every node that
@@ -151,10 +191,14 @@ class Pseudoflow {
   void flip(Vertex v) {
     const Side side = side_of(levels_[v]);
     const Slice slice = graph_.slice(v);
+    upper_ -= toward(side, excess_[v]);
     for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
-      const bool crosses = side * levels_[graph_.head(arc)] > 0;
-      upper_ += crosses ? graph_.capacity(arc) : -graph_.capacity(arc);
-      if (crosses) slack_.push_back({v, arc - slice.begin});
+      if (side * levels_[graph_.head(arc)] < 0) {
+        upper_ -= graph_.room(-side, arc);
+      } else if ((graph_.link(arc) & way_on(side)) != 0) {
+        upper_ += graph_.room(side, arc);
+        slack_.push_back({v, arc - slice.begin});
+      }
     }
     const Level height = height_above_neighbours(graph_, levels_, -side, v);
     change_side(v, height == kUnknown || toward(side, excess_[v]) > Sum{0} ? 1 : height);
@@ -179,6 +223,15 @@ class Pseudoflow {
     volume_of(v) += graph_.degree(v);
   }
 
+  void add_excess(Vertex v, const Sum& amount) {
+    if (v == kSink) lower_ += amount;
+    if (is_terminal(v)) return;
+    const Sum before = std::exchange(excess_[v], excess_[v] + amount);
+    lower_ += std::min(excess_[v], Sum{0}) - std::min(before, Sum{0});
+    const Side side = side_of(levels_[v]);
+    if (toward(side, excess_[v]) > Sum{0} && toward(side, before) <= Sum{0}) strays_.push_back(v);
+  }
+
   void grow(Vertex nodes) {
     for (Vertex v = graph_.num_nodes(); v < nodes; ++v) {
       graph_.add_node();
@@ -188,27 +241,28 @@ class Pseudoflow {
     }
   }
 
-  Sum capacity_at(Vertex v) const {
+  Sum room_at(Vertex terminal) const {
     Sum total{0};
-    const Slice slice = graph_.slice(v);
-    for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) total += graph_.capacity(arc);
+    const Slice slice = graph_.slice(terminal);
+    for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
+      total += graph_.room(-side_of(levels_[terminal]), arc);
+    }
     return total;
   }
 
   // Places v's component beside a node of the given level.
   void place(Vertex v, Level beside) {
     levels_[v] = beside + side_of(beside);
-    if (graph_.degree(v) > 0) place_neighbours(v);
-  }
-
-  void place_neighbours(Vertex v) {
+    if (graph_.degree(v) == 0) return;
     queue_.push_back(v);
-    place_from_queue();
+    Interrupt never;
+    place_from_queue(never);
   }
 
-  void place_from_queue() {
+  void place_from_queue(Interrupt& interrupt) {
     for (std::size_t i = 0; i < queue_.size(); ++i) {
       const Vertex v = queue_[i];
+      interrupt.poll();
       volume_of(v) += graph_.degree(v);
       for (const Link link : graph_.links(v)) {
         if (levels_[head_of(link)] != kUnplaced) continue;
@@ -219,24 +273,38 @@ class Pseudoflow {
     queue_.clear();
   }
 
-  // Works out upper_, slack_ and volume_ from the sides.
-  void survey_cut() {
-    upper_ = Sum{0};
+  // Works out upper_, slack_, strays_ and volume_ from the sides.
+  void survey_cut(Interrupt& interrupt) {
+    upper_ = lower_;
     slack_.clear();
+    strays_.clear();
     volume_ = {};
     for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
       if (levels_[v] != kUnplaced) volume_of(v) += graph_.degree(v);
+      const Sum stray = toward(side_of(levels_[v]), excess_[v]);
+      if (stray <= Sum{0}) continue;
+      upper_ += stray;
+      strays_.push_back(v);
     }
     const Side smaller = volume(kSinkSide) < volume(kSourceSide) ? kSinkSide : kSourceSide;
     for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
       if (smaller * levels_[v] <= 0) continue;
+      interrupt.poll();
       const Slice slice = graph_.slice(v);
       for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
         if (smaller * levels_[graph_.head(arc)] > 0) continue;
-        upper_ += graph_.capacity(arc);
+        if ((graph_.link(arc) & way_on(-smaller)) == 0) continue;
+        upper_ += graph_.room(-smaller, arc);
         slack_.push_back({v, arc - slice.begin});
       }
     }
+  }
+
+  FlatArray<Amount> edge_flows(const Edges& edges) const {
+    FlatArray<Amount> flows(edges.count, Amount{0});
+    for_each_flow(edges,
+                  [&](Edge e, ArcIndex, const Sum& flow) { flows[e] = static_cast<Amount>(flow); });
+    return flows;
   }
 
   // Free slots save moving slices and rebuilding. A large graph gets what is left of 100 bytes an
@@ -248,21 +316,27 @@ class Pseudoflow {
 
   void build(const Edges& edges, std::span<const Amount> flow, bool leave_room) {
     FlatArray<std::int32_t> room(graph_.num_nodes(), 0);
-    edges.for_each([&](Edge, Vertex u, Vertex v, const Amount&) {
-      ++room[slots_[u]];
-      ++room[slots_[v]];
+    std::int64_t arcs = 0;
+    edges.for_each([&](Edge, const ScaledEdge<Amount>& edge) {
+      ++room[slots_[edge.u]];
+      ++room[slots_[edge.v]];
+      arcs += 2;
     });
     if (leave_room) {
       // Half of the free slots go to the slices now, and half to those that will move.
-      const std::int64_t arcs = graph_.num_arcs();
       const std::int64_t share = std::min<std::int64_t>(6, 8 * spare_slots(arcs) / (arcs + 1));
       const int round = share == 6 ? 15 : 0;
       for (std::int32_t& slots : room)
         slots += static_cast<std::int32_t>((slots * share + round) / 16);
     }
     graph_.reset(room);
-    edges.for_each([&](Edge e, Vertex u, Vertex v, const Amount& capacity) {
-      graph_.add_edge(slots_[u], slots_[v], capacity, flow[e]);
+    closed_arcs_ = 0;
+    offsets_ = {is_indexed_ ? static_cast<std::size_t>(edges.count) : 0, kNone};
+    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
+      const Sum carried = flow[e];
+      if (is_indexed_) offsets_[e] = graph_.degree(slots_[edge.u]);
+      graph_.add_edge(slots_[edge.u], slots_[edge.v], edge.capacity - carried,
+                      edge.reverse + carried);
     });
   }
 
@@ -281,9 +355,13 @@ class Pseudoflow {
   Sum lower_{0};
   Sum upper_{0};
   std::array<std::int64_t, 2> volume_{};  // The arcs that leave the nodes of each side.
-  std::vector<Slack> slack_;              // Covers every unsaturated edge across the cut.
+  std::vector<Slack> slack_;              // Covers all slack.
   std::vector<Vertex> strays_;            // Outside a solve, covers every stray imbalance.
   FlatArray<Vertex> queue_;               // Empty between calls.
+  FlatArray<std::int32_t> offsets_;       // By edge: its arc in u's slice, or kNone.
+  std::int64_t closed_arcs_ = 0;          // Those of edges whose capacities have become 0.
+  bool is_indexed_ = false;               // Whether offsets_ is kept.
+  bool is_torn_ = false;
 };
 
 }  // namespace incflow::maxflow

@@ -37,32 +37,29 @@ class PushRelabel {
   std::int64_t work() const { return work_; }
 
   // Runs until done(costly) holds, which it must once the bounds meet. `costly` tells that going
-  // on would take a pass over a whole side.
+  // on would take a pass over a whole side. After an interrupt, only another run may follow.
   template <class Done>
-  void run(Pseudoflow<W>& net, const Edges& edges, Done done, Interrupt& interrupt) {
+  void run(Pseudoflow<W>& net, const Edges& edges, Done done) {
     active_.resize(net.graph_.num_nodes());
     resume_.resize(net.graph_.num_nodes());
     for (Effort& effort : efforts_) effort.start_run();
     const Sum start = net.lower_;
     saturate_cut(net);
-    try {
-      while (true) {
-        if (is_scattered(net)) rearrange(net, edges);
-        wake_strays(net);
-        const Side side = next_side(net);
-        if (done(needs_refresh(net, side))) break;
-        const std::int64_t before = work_;
-        if (effort(side).refreshes >= effort(side).next_sweep) {
-          sweep(net, side);
-        } else {
-          side == kSinkSide ? step<kSinkSide>(net) : step<kSourceSide>(net);
-        }
-        effort(side).in_run += work_ - before;
-        interrupt.poll(work_ - before);
+    while (true) {
+      if (is_scattered(net)) rearrange(net, edges);
+      wake_strays(net);
+      const Side side = next_side(net);
+      if (done(needs_refresh(net, side))) break;
+      const std::int64_t before = work_;
+      if (effort(side).refreshes >= effort(side).next_sweep) {
+        sweep(net, side);
+      } else if (side == kSinkSide) {
+        step<kSinkSide>(net, edges.interrupt);
+      } else {
+        step<kSourceSide>(net, edges.interrupt);
       }
-    } catch (...) {
-      park(net);
-      throw;
+      effort(side).in_run += work_ - before;
+      edges.interrupt.poll(work_ - before);
     }
     park(net);
     for (const Side side : {kSourceSide, kSinkSide}) stock_if_due(net, side, net.lower_ - start);
@@ -71,6 +68,7 @@ class PushRelabel {
   void rearrange(Pseudoflow<W>& net, const Edges& edges) {
     park(net);
     net.rearrange(edges);
+    work_ += net.graph_.num_arcs();
     work_when_arranged_ = work_;
     arcs_when_arranged_ = net.graph_.num_arcs();
   }
@@ -131,6 +129,7 @@ class PushRelabel {
     const bool helped = stock_side(net, side, std::max(gain, Sum{1})) > 64;
     spent.passes_per_stocking = helped ? kPassesPerStocking : 2 * spent.passes_per_stocking;
     spent.hauled = 0;
+    work_ += pass_cost(net, side);
   }
 
   bool is_scattered(const Pseudoflow<W>& net) const {
@@ -156,7 +155,7 @@ class PushRelabel {
       const Vertex head = net.graph_.head(arc);
       const Side side = side_of(net.levels_[head]);
       if (side * net.levels_[tail] > 0) continue;
-      const Sum room = net.graph_.capacity(arc) - toward(side, net.graph_.flow(arc));
+      const Sum room = net.graph_.room(side, arc);
       net.graph_.add_flow(tail, arc, toward(side, room));
       net.lower_ -= room;
       receive(net, side, head, room);
@@ -196,7 +195,7 @@ class PushRelabel {
   }
 
   template <Side kSide>
-  void step(Pseudoflow<W>& net) {
+  void step(Pseudoflow<W>& net, Interrupt& interrupt) {
     Effort& spent = effort(kSide);
     const std::int64_t whole = pass_cost(net, kSide);
     if (needs_refresh(net, kSide)) {
@@ -208,7 +207,10 @@ class PushRelabel {
     }
     std::int64_t lost = 0;
     const std::int64_t before = work_;
-    active_.wave(kSide, [&](Vertex v) { lost += discharge<kSide>(net, v); });
+    active_.wave(kSide, [&](Vertex v) {
+      lost += discharge<kSide>(net, v);
+      interrupt.poll();
+    });
     spent.hauled = std::max<std::int64_t>(0, spent.hauled + work_ - before - 4 * lost);
     spent.lost_since_global += lost;
     spent.lost_since_region += lost;
@@ -230,7 +232,7 @@ class PushRelabel {
         const Link link = graph.link(arc);
         const std::uint32_t shut = (link & way_on(kSide)) == 0 ? ~0U : 0U;
         if ((rank(kSide, net.levels_[head_of(link)]) | shut) >= own) continue;
-        const Sum amount = std::min(left, graph.capacity(arc) - toward(kSide, graph.flow(arc)));
+        const Sum amount = std::min(left, graph.room(kSide, arc));
         graph.add_flow(v, arc, toward(kSide, amount));
         receive(net, kSide, head_of(link), amount);
         left -= amount;
@@ -336,7 +338,7 @@ class PushRelabel {
     }
   }
 
-  ActiveNodes active_;              // Empty between runs.
+  ActiveNodes active_;              // Empty once a run has ended.
   FlatArray<std::int32_t> resume_;  // Where in its slice each node last pushed. Only a hint.
   LevelSearch search_;
   std::vector<Vertex> region_;

@@ -1,8 +1,9 @@
-// A growing undirected graph with a flow on it, in flat arrays.
+// A growing graph with the room that a flow leaves on it, in flat arrays.
 //
-// Each edge is two arcs, one in each end's slice of a common pool. A slice lists its arcs in
-// insertion order, so replaying the edges finds each edge's arcs and no map is stored. A full
-// slice moves to the end of the pool with twice the room: O(1) amortised per edge.
+// Each edge is two arcs, one in each end's slice of a common pool. An arc knows how much more can
+// flow along it and against it, but neither its capacities nor its flow: so a one-way edge costs
+// no more than a two-way one. A slice lists its arcs in insertion order. A full slice moves to the
+// end of the pool with twice the room: O(1) amortised per edge.
 //
 // Searches are most of the solver's time, so all that they read of an arc is kept apart, in the
 // four bytes of a Link.
@@ -12,6 +13,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/support/flat_array.hpp"
@@ -20,10 +22,23 @@ namespace incflow::maxflow {
 
 using ArcIndex = std::int32_t;
 
-// An arc's head, times 4, plus the directions that are not saturated. 0 in a free slot.
+// A side of the stored cut. Imbalance on the sink's side moves with the flow, and on the source's
+// side against it.
+using Side = std::int32_t;
+inline constexpr Side kSourceSide = -1;
+inline constexpr Side kSinkSide = 1;
+
+// side * x.
+template <class Sum>
+Sum toward(Side side, const Sum& x) {
+  return side == kSinkSide ? x : -x;
+}
+
+// An arc's head, times 4, plus the directions that are not saturated.
 using Link = std::uint32_t;
 inline constexpr Link kRoomOut = 1;
 inline constexpr Link kRoomIn = 2;
+inline constexpr Link kFreeSlot = ~Link{0};
 
 inline Vertex head_of(Link link) { return static_cast<Vertex>(link >> 2U); }
 
@@ -53,7 +68,7 @@ class Adjacency {
   }
 
  protected:
-  FlatArray<Link> links_{kPadding, 0};
+  FlatArray<Link> links_{kPadding, kFreeSlot};
   FlatArray<Slice> slices_;
   std::int64_t num_arcs_ = 0;
 };
@@ -61,39 +76,45 @@ class Adjacency {
 template <class W>
 class ResidualGraph : public Adjacency {
  public:
-  using Amount = typename W::Amount;
   using Sum = typename W::Sum;
 
-  Sum capacity(ArcIndex arc) const { return arcs_[arc].capacity; }
-  Sum flow(ArcIndex arc) const { return arcs_[arc].flow; }  // Towards the head.
+  // How much imbalance a node on `side` could pass along the arc.
+  Sum room(Side side, ArcIndex arc) const {
+    return side == kSinkSide ? arcs_[arc].out : arcs_[arc].in;
+  }
   ArcIndex mate(ArcIndex arc) const { return arcs_[arc].mate; }
 
   void add_node() { slices_.push_back({}); }
 
-  // Requires u != v, capacity > 0 and |flow| <= capacity.
-  void add_edge(Vertex u, Vertex v, const Amount& capacity, const Amount& flow) {
-    const ArcIndex out = open_slot(u);
-    links_[out] = make_link(v, capacity, flow);
+  // With room for `out` more from u to v, and `in` more from v to u. Requires u != v.
+  void add_edge(Vertex u, Vertex v, const Sum& out, const Sum& in) {
+    const ArcIndex forth = open_slot(u);
+    links_[forth] = make_link(v, out, in);
     const ArcIndex back = open_slot(v);
-    links_[back] = make_link(u, capacity, -flow);
-    arcs_[out] = {back, capacity, flow};
-    arcs_[back] = {out, capacity, -flow};
+    links_[back] = make_link(u, in, out);
+    arcs_[forth] = {back, static_cast<Room>(out), static_cast<Room>(in)};
+    arcs_[back] = {forth, static_cast<Room>(in), static_cast<Room>(out)};
     num_arcs_ += 2;
   }
 
-  // Requires that the result lies within the capacity. `arc` leaves `tail`.
-  void add_flow(Vertex tail, ArcIndex arc, const Sum& amount) {
+  // `arc` leaves `tail`.
+  void set_rooms(Vertex tail, ArcIndex arc, const Sum& out, const Sum& in) {
     Arc& data = arcs_[arc];
-    const auto flow = static_cast<Amount>(data.flow + amount);
-    data.flow = flow;
-    arcs_[data.mate].flow = -flow;
-    links_[arc] = make_link(head(arc), data.capacity, flow);
-    links_[data.mate] = make_link(tail, data.capacity, -flow);
+    Arc& opposite = arcs_[data.mate];
+    data.out = opposite.in = static_cast<Room>(out);
+    data.in = opposite.out = static_cast<Room>(in);
+    links_[arc] = make_link(head(arc), out, in);
+    links_[data.mate] = make_link(tail, in, out);
+  }
+
+  // Towards the head. Requires that there is room.
+  void add_flow(Vertex tail, ArcIndex arc, const Sum& amount) {
+    set_rooms(tail, arc, arcs_[arc].out - amount, arcs_[arc].in + amount);
   }
 
   // Drops every edge, and sets aside room[v] slots for node v, in order of v.
   void reset(std::span<const std::int32_t> room) {
-    links_ = {kPadding, 0};
+    links_ = {kPadding, kFreeSlot};
     arcs_ = {};
     slices_.resize(room.size());
     ArcIndex next = 0;
@@ -103,19 +124,21 @@ class ResidualGraph : public Adjacency {
   }
 
  private:
+  using Room = typename W::Room;
+
   struct Arc {
-    ArcIndex mate;  // The opposite arc: the same capacity, and minus the flow.
-    Amount capacity;
-    Amount flow;
+    ArcIndex mate;  // The opposite arc, whose rooms are these two exchanged.
+    Room out;
+    Room in;
   };
 
-  static Link make_link(Vertex head, const Amount& capacity, const Amount& flow) {
-    return static_cast<Link>(head) << 2U | (flow < capacity ? kRoomOut : 0) |
-           (-flow < capacity ? kRoomIn : 0);
+  static Link make_link(Vertex head, const Sum& out, const Sum& in) {
+    return static_cast<Link>(head) << 2U | (out != Sum{0} ? kRoomOut : 0) |
+           (in != Sum{0} ? kRoomIn : 0);
   }
 
   void extend(std::int32_t slots) {
-    links_.resize(links_.size() + slots);
+    links_.resize(links_.size() + slots, kFreeSlot);
     arcs_.resize_for_overwrite(links_.size());
   }
 
@@ -124,7 +147,7 @@ class ResidualGraph : public Adjacency {
     Slice& slice = slices_[v];
     if (slice.end == pool_size()) {
       extend(1);
-    } else if (links_[slice.end] != 0) {
+    } else if (links_[slice.end] != kFreeSlot) {
       relocate(slice);
     }
     return slice.end++;
@@ -135,7 +158,7 @@ class ResidualGraph : public Adjacency {
     extend(std::max(2, 2 * slice.size()));
     ArcIndex to = begin;
     for (ArcIndex from = slice.begin; from < slice.end; ++from, ++to) {
-      links_[to] = std::exchange(links_[from], 0);
+      links_[to] = std::exchange(links_[from], kFreeSlot);
       arcs_[to] = arcs_[from];
       arcs_[arcs_[to].mate].mate = to;
     }

@@ -1,4 +1,4 @@
-// What a maximum-flow tracker hands out, free of its number type, and the conversions to it.
+// What a maximum-flow tracker hands out, made from its exact flow and its cut.
 #pragma once
 
 #include <algorithm>
@@ -7,37 +7,16 @@
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
-#include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/counts.hpp"
 #include "incflow/maxflow/edge_log.hpp"
-#include "incflow/maxflow/levels.hpp"
-#include "incflow/support/flat_array.hpp"
+#include "incflow/maxflow/residual_graph.hpp"
+#include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
-
-// An amount >= 0. `whole` is meaningful, and exact, while every finite capacity is an integer.
-struct Number {
-  Int128 whole = 0;
-  double real = 0;
-
-  template <class Sum>
-  static Number from(const Sum& count, int unit, Round round) {
-    return {static_cast<Int128>(count), to_double(count, unit, round)};
-  }
-};
-
-inline constexpr Number kUnbounded{0, kInfinity};
-
-// A flow by edge: all in `whole`, or else in `real`, rounded towards zero. Adding each
-// remainder[i] to edge remainder_edges[i] undoes the rounding.
-struct ExactFlow {
-  std::vector<std::int64_t> whole;
-  std::vector<double> real;
-  std::vector<Edge> remainder_edges;
-  std::vector<double> remainder;
-};
 
 struct Cut {
   std::vector<std::uint8_t> on_source_side;  // By vertex.
@@ -52,121 +31,149 @@ struct Paths {
   std::vector<Vertex> vertices;
 };
 
-template <class Sum>
-Sum signed_units(double value, int unit) {
-  const Sum size = to_units<Sum>(to_dyadic(std::abs(value)), unit, Round::kDown);
-  return value < 0 ? -size : size;
+// Adding each amounts[i] to edge edges[i] undoes the rounding of to_doubles().
+struct Remainders {
+  std::vector<Edge> edges;
+  std::vector<double> amounts;
+};
+
+// Returns work(0), in an integer type that holds numbers of that many bits.
+template <class Work>
+auto in_wide_enough(int bits, Work work) {
+  return bits <= kValueBits<Int128> ? work(Int128{0}) : work(Big{0});
 }
 
-template <class W>
-ExactFlow to_exact_flow(const FlatArray<typename W::Amount>& flow, int unit, bool whole) {
-  using Sum = typename W::Sum;
-  const auto fits = [](const Sum& x) { return bit_length(std::max(x, -x)) < 64; };
-  ExactFlow result;
-  if (whole && std::ranges::all_of(flow, fits)) {
-    for (const auto& amount : flow) result.whole.push_back(static_cast<std::int64_t>(amount));
-    return result;
-  }
-  for (Sum left : flow) {
-    const auto edge = static_cast<Edge>(result.real.size());
-    result.real.push_back(toward_zero(left, unit));
-    left -= signed_units<Sum>(result.real.back(), unit);
-    for (; left != Sum{0}; left -= signed_units<Sum>(result.remainder.back(), unit)) {
-      result.remainder_edges.push_back(edge);
-      result.remainder.push_back(toward_zero(left, unit));
+// A flow keeps within each capacity, or for a fraction, within the double nearest to it.
+inline Round rounding_of_flows(const Unit& unit) {
+  return unit.denominator == 1 ? Round::kDown : Round::kNearest;
+}
+
+inline std::vector<double> to_doubles(const Counts& flow, Interrupt& interrupt) {
+  return in_wide_enough(flow.bits(), [&]<class Int>(const Int&) {
+    std::vector<double> rounded(flow.size());
+    for (std::size_t e = 0; e < rounded.size(); ++e) {
+      interrupt.poll();
+      rounded[e] = to_signed_double(flow.at<Int>(e), flow.unit(), rounding_of_flows(flow.unit()));
     }
-  }
-  return result;
+    return rounded;
+  });
 }
 
-template <class W>
-FlatArray<typename W::Amount> from_exact_flow(const ExactFlow& flow, int unit) {
-  using Amount = typename W::Amount;
-  const auto units = [&](double x) {
-    return static_cast<Amount>(signed_units<typename W::Sum>(x, unit));
-  };
-  FlatArray<Amount> result;
-  for (const std::int64_t amount : flow.whole) result.push_back(static_cast<Amount>(amount));
-  for (const double amount : flow.real) result.push_back(units(amount));
-  for (std::size_t i = 0; i < flow.remainder.size(); ++i) {
-    result[flow.remainder_edges[i]] += units(flow.remainder[i]);
-  }
-  return result;
+// Requires a unit that is a power of two.
+inline Remainders remainders(const Counts& flow, Interrupt& interrupt) {
+  return in_wide_enough(flow.bits(), [&]<class Int>(const Int& zero) {
+    Remainders result;
+    for (std::size_t e = 0; e < flow.size(); ++e) {
+      const Int count = flow.at<Int>(e);
+      bool is_first = true;
+      for (Int left = std::max(count, -count); left != zero; is_first = false) {
+        interrupt.poll();
+        const double part = to_double(left, flow.unit(), Round::kDown);
+        const auto [mantissa, exponent] = to_dyadic(part);
+        left -= Int{mantissa} << (exponent - flow.unit().exponent);
+        if (is_first) continue;
+        result.edges.push_back(static_cast<Edge>(e));
+        result.amounts.push_back(count < zero ? -part : part);
+      }
+    }
+    return result;
+  });
 }
 
-// The vertices and the edges of the cut that puts the nodes on the given sides.
-inline Cut cut_along(const EdgeLog& log, std::span<const Side> sides) {
-  Cut cut;
-  for (Vertex v = 0; v < log.num_vertices(); ++v) {
-    cut.on_source_side.push_back(sides[log.node(v)] == kSourceSide ? 1 : 0);
-  }
-  for (Edge e = 0; e < log.size(); ++e) {
-    if (cut.on_source_side[log[e].u] != cut.on_source_side[log[e].v]) cut.edges.push_back(e);
-  }
-  return cut;
+// The cut that puts the nodes on the given sides. Its edges are those that can carry flow out of
+// the source's side, or all that join the two sides.
+inline Cut cut_along(const EdgeLog& log, const Scale& scale, std::span<const Side> sides,
+                     bool lists_all, Interrupt& interrupt) {
+  return in_wide_enough(scale.sum_bits, [&]<class Int>(Int total) {
+    Cut cut;
+    for (Vertex v = 0; v < log.num_vertices(); ++v) {
+      cut.on_source_side.push_back(sides[log.node(v)] == kSourceSide ? 1 : 0);
+    }
+    bool is_infinite = false;
+    for (Edge e = 0; e < log.size(); ++e) {
+      interrupt.poll();
+      if (cut.on_source_side[log.u(e)] == cut.on_source_side[log.v(e)]) continue;
+      const Capacity across = cut.on_source_side[log.u(e)] != 0 ? log.capacity(e) : log.reverse(e);
+      if (lists_all || !across.is_zero()) cut.edges.push_back(e);
+      total += scale.units<Int>(across);
+      is_infinite = is_infinite || across.is_infinite();
+    }
+    cut.capacity = is_infinite ? kUnbounded : Number::from(total, scale.unit, Round::kUp);
+    return cut;
+  });
 }
 
 // Splits a flow without cycles into at most one path per edge.
-template <class W>
-Paths split_into_paths(const EdgeLog& log, FlatArray<typename W::Amount> flow, int unit) {
-  using Amount = typename W::Amount;
-  // For each vertex, a list of the edges on which flow still leaves it.
-  std::vector<Edge> first(log.num_vertices(), kNone);
-  std::vector<Edge> next(log.size(), kNone);
-  for (Edge e = log.size() - 1; e >= 0; --e) {
-    if (flow[e] == Amount{0}) continue;
-    next[e] = std::exchange(first[flow[e] > Amount{0} ? log[e].u : log[e].v], e);
-    flow[e] = std::max(flow[e], static_cast<Amount>(-flow[e]));
-  }
-  Paths paths;
-  for (Vertex source = 0; source < log.num_sources(); ++source) {
-    while (first[source] != kNone) {
-      const std::size_t start = paths.vertices.size();
-      Amount amount = flow[first[source]];
-      paths.vertices.push_back(source);
-      for (Vertex v = source; log.node(v) != kSink; paths.vertices.push_back(v)) {
-        amount = std::min(amount, flow[first[v]]);
-        v = log[first[v]].u ^ log[first[v]].v ^ v;
-      }
-      for (std::size_t i = start; i + 1 < paths.vertices.size(); ++i) {
-        Edge& edge = first[paths.vertices[i]];
-        flow[edge] -= amount;
-        if (flow[edge] == Amount{0}) edge = next[edge];
-      }
-      paths.amounts.push_back(Number::from(typename W::Sum{amount}, unit, Round::kDown));
-      paths.ends.push_back(paths.vertices.size());
+inline Paths split_into_paths(const EdgeLog& log, const Counts& flow, Interrupt& interrupt) {
+  return in_wide_enough(flow.bits(), [&]<class Int>(const Int& zero) {
+    struct Way {
+      Int amount;
+      Vertex head;
+      std::int32_t next;
+    };
+    // For each vertex, a list of the ways on which flow still leaves it.
+    std::vector<std::int32_t> first(log.num_vertices(), kNone);
+    std::vector<Way> ways;
+    for (Edge e = log.size() - 1; e >= 0; --e) {
+      interrupt.poll();
+      const Int amount = flow.at<Int>(e);
+      if (amount == zero) continue;
+      const Vertex tail = amount > zero ? log.u(e) : log.v(e);
+      ways.push_back({std::max(amount, -amount), log.u(e) ^ log.v(e) ^ tail, first[tail]});
+      first[tail] = static_cast<std::int32_t>(ways.size() - 1);
     }
-  }
-  return paths;
+    Paths paths;
+    for (Vertex source = 0; source < log.num_sources(); ++source) {
+      while (first[source] != kNone) {
+        const std::size_t start = paths.vertices.size();
+        Int amount = ways[first[source]].amount;
+        paths.vertices.push_back(source);
+        for (Vertex v = source; log.node(v) != kSink; paths.vertices.push_back(v)) {
+          interrupt.poll();
+          amount = std::min(amount, ways[first[v]].amount);
+          v = ways[first[v]].head;
+        }
+        for (std::size_t i = start; i + 1 < paths.vertices.size(); ++i) {
+          std::int32_t& way = first[paths.vertices[i]];
+          ways[way].amount -= amount;
+          if (ways[way].amount == zero) way = ways[way].next;
+        }
+        paths.amounts.push_back(Number::from(amount, flow.unit(), rounding_of_flows(flow.unit())));
+        paths.ends.push_back(paths.vertices.size());
+      }
+    }
+    return paths;
+  });
 }
 
-// A unit flow along a path of infinite edges from a source to a sink. Requires that there is one.
-inline FlatArray<std::int32_t> infinite_path(const EdgeLog& log) {
-  std::vector<std::vector<Edge>> incident(log.num_vertices());
+// A flow of 1 along a path of infinite capacities from a source to a sink. There must be one.
+inline Counts infinite_path(const EdgeLog& log, Interrupt& interrupt) {
+  std::vector<std::vector<Edge>> leaving(log.num_vertices());
   for (Edge e = 0; e < log.size(); ++e) {
-    if (!log[e].capacity.is_infinite()) continue;
-    incident[log[e].u].push_back(e);
-    incident[log[e].v].push_back(e);
+    interrupt.poll();
+    if (log.capacity(e).is_infinite()) leaving[log.u(e)].push_back(e);
+    if (log.reverse(e).is_infinite()) leaving[log.v(e)].push_back(e);
   }
   std::vector<Edge> arrival(log.num_vertices(), kNone);
   std::vector<Vertex> queue(log.num_sources());
   std::iota(queue.begin(), queue.end(), 0);
   std::size_t at = 0;
   for (; log.node(queue[at]) != kSink; ++at) {
-    for (const Edge e : incident[queue[at]]) {
-      const Vertex w = log[e].u ^ log[e].v ^ queue[at];
+    interrupt.poll();
+    for (const Edge e : leaving[queue[at]]) {
+      const Vertex w = log.u(e) ^ log.v(e) ^ queue[at];
       if (log.node(w) == kSource || arrival[w] != kNone) continue;
       arrival[w] = e;
       queue.push_back(w);
     }
   }
-  FlatArray<std::int32_t> flow(log.size(), 0);
+  std::vector<std::int64_t> flow(log.size());
   for (Vertex v = queue[at]; arrival[v] != kNone;) {
     const Edge e = arrival[v];
-    flow[e] = log[e].v == v ? 1 : -1;
-    v ^= log[e].u ^ log[e].v;
+    flow[e] = log.v(e) == v ? 1 : -1;
+    v ^= log.u(e) ^ log.v(e);
   }
-  return flow;
+  return {Unit{}, 1, std::move(flow)};
 }
 
 }  // namespace incflow::maxflow

@@ -31,9 +31,7 @@ std::int64_t stock_side(Pseudoflow<W>& net, Side side, const typename W::Sum& le
   const ResidualGraph<W>& graph = net.graph();
   const Vertex terminal = side == kSinkSide ? kSink : kSource;
   const int least_bits = bit_length(least);
-  const auto room_bits = [&](ArcIndex arc) {
-    return bit_length(graph.capacity(arc) + toward(side, graph.flow(arc)));
-  };
+  const auto room_bits = [&](ArcIndex arc) { return bit_length(graph.room(-side, arc)); };
   FlatArray<Branch> tree(1, {kNone, kNone, 0, std::numeric_limits<std::int16_t>::max(), false});
   const auto node = [&](std::size_t i) { return i == 0 ? terminal : graph.head(tree[i].arc); };
 

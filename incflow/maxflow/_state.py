@@ -1,0 +1,120 @@
+"""A maximum-flow core's edges and witnesses, as a pickle or a certificate holds them."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from incflow._core.maxflow import Core
+from incflow.certificate import exact_column
+from incflow.maxflow._capacities import ABSENT, Column, Words, exact_capacities
+
+
+def is_unbounded(core: Core) -> bool:
+    return core.lower == np.inf
+
+
+def plain_flow(core: Core) -> NDArray[Any]:
+    """Integers while the capacities are, and else floats."""
+    if core.is_whole:
+        return _integers(*core.counted_flow()[:2])
+    flow = core.rounded_flow(False)[0]
+    return np.where(flow == 0, 0, np.copysign(np.inf, flow)) if is_unbounded(core) else flow
+
+
+def witness_fields(core: Core, unrounded: list[Fraction]) -> dict[str, Any]:
+    """The fields of a certificate, but for the labels and the terminals."""
+    u, v, (words, tags, reverse_words, reverse_tags) = core.edges()
+    reverse = exact_capacities(Column(reverse_words, reverse_tags), unrounded)
+    flow: NDArray[Any]
+    remainder_edges, remainder = np.empty(0, np.int32), np.empty(0)
+    if core.is_whole or is_unbounded(core):
+        flow = plain_flow(core)
+    elif core.denominator == 1:
+        flow, remainder_edges, remainder = core.rounded_flow(True)
+    else:
+        counts, limbs, exponent, denominator = core.counted_flow()
+        flow = exact_column(_integers(counts, limbs), denominator << -exponent)
+    return {
+        "u": u,
+        "v": v,
+        "capacity": exact_capacities(Column(words, tags), unrounded),
+        "reverse": reverse if len(reverse) else None,
+        "flow": flow,
+        "remainder_edges": remainder_edges,
+        "remainder": remainder,
+        "cut": core.cut()[0],
+        "lower": core.lower,
+        "upper": core.upper,
+    }
+
+
+def save(core: Core) -> dict[str, Any]:
+    """Format 2. The flow is `(words, limbs, exponent, denominator)`, or None if it is infinite.
+
+    Each edge has `limbs` words, least significant first, which count `2**exponent / denominator`.
+    """
+    u, v, capacities = core.edges()
+    return {
+        "u": u,
+        "v": v,
+        "capacities": capacities,
+        "flow": None if is_unbounded(core) else core.counted_flow(),
+        "cut": core.cut()[0],
+        "upper": core.upper,
+        "history": core.history(),
+        "stats": core.stats(),
+    }
+
+
+def from_format_1(state: dict[str, Any]) -> dict[str, Any]:
+    """There, each step was an insertion, and a flow was integers, or floats with remainders."""
+    count, reached_at, flow = len(state["u"]), state["reached_at"], state["flow"]
+    counted: tuple[Words, int, int, int] | None = (flow, 1, 0, 1)
+    if flow.dtype.kind == "f":
+        counted = None
+        if np.isfinite(flow).all():
+            counted = _counted(flow, state["remainder_edges"], state["remainder"])
+    history = {
+        "last": (count - 1, count - 1),
+        "reached": None if reached_at is None else (reached_at, reached_at),
+        "fell": None,
+        "near_tie": None,
+        "has_shrunk": False,
+        "samples": [],
+    }
+    capacities = state["capacity_words"], ABSENT, ABSENT, ABSENT
+    return state | {"capacities": capacities, "flow": counted, "history": history}
+
+
+def _counted(
+    flow: NDArray[np.float64], edges: NDArray[np.int32], remainder: NDArray[np.float64]
+) -> tuple[Words, int, int, int]:
+    """In the largest power of two that divides every amount."""
+    mantissas, exponents = np.frexp(np.concatenate([flow, remainder]))
+    least = int(exponents.min(initial=0))
+    parts = np.ldexp(mantissas, 53).astype(np.int64).astype(object)
+    parts <<= (exponents - least).astype(object)
+    counts = parts[: len(flow)]
+    np.add.at(counts, edges, parts[len(flow) :])
+    bits = functools.reduce(operator.or_, np.abs(counts), 0) or 1
+    zeros = (bits & -bits).bit_length() - 1
+    limbs = (bits >> zeros).bit_length() // 64 + 1
+    words = [(counts >> (zeros + 64 * i)) % 2**64 for i in range(limbs)]
+    return np.stack(words, 1).astype(np.uint64).view(np.int64).ravel(), limbs, least - 53 + zeros, 1
+
+
+def _integers(words: Words, limbs: int) -> NDArray[Any]:
+    """int64 if all fit, else objects."""
+    rows = words.reshape(-1, limbs)
+    if (rows[:, 1:] == rows[:, :1] >> 63).all():
+        return np.ascontiguousarray(rows[:, 0])
+    counts = rows[:, -1].astype(object)
+    for i in reversed(range(limbs - 1)):
+        counts = (counts << 64) + rows[:, i].astype(np.uint64).astype(object)
+    return counts

@@ -1,0 +1,46 @@
+"""The maximum flow of a whole graph."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from incflow.graphs import edges_for, find_vertex, remark_on_labels
+from incflow.maxflow._terminals import Terminals
+from incflow.maxflow.tracker import IncrementalMaxFlow
+
+
+def max_flow(
+    graph: Any,
+    source: Terminals,
+    sink: Terminals,
+    *,
+    eps: float = 0,
+    method: str = "auto",
+    seed: int = 0,
+    directed: bool | None = None,
+    weight: Any = None,
+) -> IncrementalMaxFlow:
+    """Solve a whole graph, whose weights are capacities. The result takes further edges.
+
+    Parameters
+    ----------
+    graph
+        `(u, v)` or `(u, v, capacity)` arrays, the result of `read_edges`, a NetworkX or igraph
+        graph, a SciPy sparse matrix or a data frame.
+    directed
+        True makes each row or arc one-way, unless the graph says that it is undirected. None
+        solves along the arcs only a directed graph or a matrix whose two directions differ, and
+        False refuses that. The result is `directed` if it was solved along arcs.
+    weight
+        The attribute or column that holds the capacities, or False to make each 1.
+    """
+    IncrementalMaxFlow(source, sink, eps=eps, method=method, seed=seed)  # checks these first
+    edges = edges_for(graph, "maxflow", weight=weight, directed=directed)
+    source, sink = find_vertex(edges, source, "source"), find_vertex(edges, sink, "sink")
+    net = IncrementalMaxFlow(
+        source, sink, eps=eps, method=method, seed=seed, directed=edges.directed
+    )
+    net.add_edges(edges.u, edges.v, edges.capacity, reverse=edges.reverse_capacity, trace=False)
+    if net.upper == 0:
+        remark_on_labels(net.vertices())
+    return net

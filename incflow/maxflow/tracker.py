@@ -1,0 +1,423 @@
+"""The maximum-flow tracker."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from incflow._base.checks import check_method, check_seed, rational_number, real_number
+from incflow._base.columns import broadcast_numbers
+from incflow._base.edge_numbers import edge_number, edge_numbers
+from incflow._core.labels import Labels
+from incflow._core.maxflow import Core
+from incflow._tracker import Tracker, settled
+from incflow.certificate import MaxFlowCertificate
+from incflow.errors import warn
+from incflow.graphs import edge_table
+from incflow.maxflow import _state
+from incflow.maxflow._bounds import BoundColumns
+from incflow.maxflow._capacities import (
+    ABSENT,
+    Column,
+    Encoder,
+    Words,
+    check_capacities,
+    check_capacity,
+    exact_capacities,
+    plain_capacities,
+    to_threshold,
+)
+from incflow.maxflow._growth import PAPER_METHODS, check_growth, check_two_way
+from incflow.maxflow._terminals import Terminals, check_lookalikes, groups, lookalikes
+from incflow.trace import Trace
+
+_PIECE = 2**18
+
+
+class Cut(NamedTuple):
+    """The vertices on the source's side, the numbers of the edges that leave it, and their sum."""
+
+    source_side: set[Any]
+    edges: NDArray[np.int32]
+    capacity: int | float
+
+
+class IncrementalMaxFlow(Tracker[Core]):
+    """Bounds on the maximum flow from `source` to `sink`, after every insertion and change.
+
+    All arithmetic is exact. Results are ints while every finite capacity given has been one, and
+    otherwise floats, with `lower` rounded down and `upper` up.
+
+    Parameters
+    ----------
+    source, sink
+        Vertex labels. A `set` is a group of terminals.
+    eps
+        Keeps `lower >= (1 - eps) * upper`. 0 keeps the exact value.
+    threshold
+        `reached_at` becomes the first edge with which the maximum flow is at least this, and the
+        bounds always tell whether it still is.
+    method
+        "auto" and "cut" repair a stored cut; "auto" hands a phase that drags on to the paper's
+        reduction to p-norm flow. "newton" and "mwu" are that reduction alone, with Laplacian solves
+        or with its own data structures, for undirected networks that only grow.
+    seed
+        For "newton" and "mwu". The same seed gives the same results.
+    directed
+        Makes an edge one-way, unless it is given a `reverse` capacity.
+
+    Examples
+    --------
+    >>> net = IncrementalMaxFlow("s", "t", eps=0)
+    >>> net.add_edges(["s", "a", "s"], ["a", "t", "t"], [3, 2, 4]).lower.tolist()
+    [0, 2, 6]
+    >>> net.remove_edge(1)
+    >>> net.value
+    4
+    """
+
+    _PICKLE_VERSION = 2
+
+    def __init__(
+        self,
+        source: Terminals,
+        sink: Terminals,
+        *,
+        eps: float = 0.1,
+        threshold: Any = None,
+        method: str = "auto",
+        seed: int = 0,
+        directed: bool = False,
+    ) -> None:
+        sources, sinks = groups(source, sink)
+        if threshold is not None:
+            threshold = rational_number(threshold, "threshold", negative=True, infinite=True)
+        if not isinstance(directed, bool | np.bool_):
+            raise TypeError(f"directed is {directed!r}: it must be True or False")
+        settings: dict[str, Any] = {
+            "sources": len(sources),
+            "sinks": len(sinks),
+            "eps": _check_eps(eps),
+            "threshold": threshold,
+            "method": check_method(method, ["auto", "cut", *PAPER_METHODS]),
+            "seed": check_seed(seed),
+            "directed": bool(directed),
+        }
+        self._attach(_new_core(settings), Labels(sources + sinks), settings)
+
+    def _attach(self, core: Core, labels: Labels, settings: dict[str, Any]) -> None:
+        """The settings also carry the unrounded amounts, and whether a tie has been warned of."""
+        settings = {"directed": False, "has_warned": False} | settings
+        settings["unrounded"] = list(settings.get("unrounded", ()))
+        super()._attach(core, labels, settings)
+        self._suspects = lookalikes(labels, settings["sources"] + settings["sinks"])
+
+    def add_edge(self, u: Hashable, v: Hashable, capacity: Any = 1, *, reverse: Any = None) -> int:
+        """Insert an edge and return its number.
+
+        It carries up to `capacity` from u to v, and up to `reverse` back: by default as much, or
+        nothing if the tracker is `directed`. Each is an int, a float, a `Decimal`, a `Fraction` or
+        inf, and >= 0. Takes O(1) amortised time unless the edge drives the bounds too far apart.
+        """
+        with self._lock:
+            if self._busy or self._suspects:
+                return self._add_checked(u, v, capacity, reverse)
+            edge = self._core.try_append(self._labels, u, v, capacity, reverse)
+            if edge is None:
+                return self._add_checked(u, v, capacity, reverse)
+            if edge >= 0:
+                return edge
+            self._run(self._core.settle)
+            self._remark()
+            return ~edge
+
+    @settled
+    def _add_checked(self, u: Hashable, v: Hashable, capacity: Any, reverse: Any) -> int:
+        self._insert_one(self._core.add_one, u, v, *self._encode_one(capacity, reverse))
+        self._remark()
+        return self._core.num_edges - 1
+
+    @overload
+    def add_edges(
+        self, u: Any, v: Any, capacity: Any = 1, *, reverse: Any = None, trace: Literal[True] = True
+    ) -> Trace: ...
+    @overload
+    def add_edges(
+        self, u: Any, v: Any, capacity: Any = 1, *, reverse: Any = None, trace: bool
+    ) -> Trace | None: ...
+    def add_edges(
+        self, u: Any, v: Any, capacity: Any = 1, *, reverse: Any = None, trace: bool = True
+    ) -> Trace | None:
+        """Insert edges in order, from arrays or sequences; a single value serves every edge.
+
+        Returns the bounds after each edge, as `add_edge` in a loop would give them. With
+        `trace=False` it solves only at the end, and wherever `reached_at` needs it. Bad input
+        inserts nothing.
+        """
+        return self._add_columns(u, v, _check_columns("capacity", capacity, reverse), trace)
+
+    @settled
+    def _add_columns(self, u: Any, v: Any, given: dict[str, Any], trace: bool) -> Trace | None:
+        encoded = self._encode(given)
+        tails, heads, spread = self._broadcast(u, v, {x: c.words for x, c in encoded.items()})
+        count, first = len(tails), self._core.num_edges
+        self._check_room(count)
+        columns = self._for_core(spread, encoded)
+        if not trace:
+            self._insert_columns(self._core.add_many, tails, heads, columns)
+            return self._remark()
+        # Beside an infinite edge, floats may stand for integers unless they must place a threshold.
+        bounds = self._bounds(columns, keep_integers=(self._settings["threshold"] or 0) > 2**53)
+        # No integer label is bad, so such a batch can be numbered in pieces, which saves memory.
+        step = count + 1 if list in (type(tails), type(heads)) else _PIECE
+        for start in range(0, count, step):
+            rows = slice(start, start + step)
+            piece = tails[rows], heads[rows], [x[rows] for x in columns], bounds.part(rows)
+            bounds.amend(start, self._insert_columns(self._core.add_traced, *piece))
+        self._remark()
+        return self._trace(bounds, first)
+
+    @settled
+    def set_capacity(self, edge: int, capacity: Any, *, reverse: Any = None) -> None:
+        """Give an edge the capacities that `add_edge` would, in both directions.
+
+        `edge` is the number that `add_edge` returned. Takes O(1) amortised time unless the change
+        drives the bounds too far apart.
+        """
+        edge = edge_number(edge, self._core.num_edges)
+        numbers = self._encode_one(capacity, reverse)
+        if self._settings["method"] in PAPER_METHODS:
+            self._check_growth([edge], Column(*np.array(numbers[:2]).reshape(2, 1)))
+        self._run(self._core.change_one, edge, *numbers)
+        self._remark()
+
+    def remove_edge(self, edge: int) -> None:
+        """Set an edge's capacities to 0. It keeps its number, and a later change brings it back."""
+        self.set_capacity(edge, 0)
+
+    @overload
+    def set_capacities(
+        self, edges: Any, capacities: Any, *, reverse: Any = None, trace: Literal[True] = True
+    ) -> Trace: ...
+    @overload
+    def set_capacities(
+        self, edges: Any, capacities: Any, *, reverse: Any = None, trace: bool
+    ) -> Trace | None: ...
+    @settled
+    def set_capacities(
+        self, edges: Any, capacities: Any, *, reverse: Any = None, trace: bool = True
+    ) -> Trace | None:
+        """Change edges in order, from arrays or sequences; a single value serves every change.
+
+        Returns the bounds after each change, as `set_capacity` in a loop would give them. With
+        `trace=False` it solves only at the end, and wherever `reached_at` or `fell_at` needs it.
+        Bad input changes nothing.
+        """
+        numbers = edge_numbers(edges, self._core.num_edges)
+        encoded = self._encode(_check_columns("capacities", capacities, reverse))
+        words = {name: column.words for name, column in encoded.items()}
+        numbers, *spread = broadcast_numbers({"edges": numbers} | words)
+        columns = self._for_core(spread, encoded)
+        if self._settings["method"] in PAPER_METHODS:
+            self._check_growth(numbers.tolist(), Column(*columns[:2]))
+        if not trace:
+            self._run(self._core.change_many, numbers, columns, None)
+            return self._remark()
+        bounds = self._bounds(columns, keep_integers=True)
+        beyond = self._run(self._core.change_many, numbers, columns, bounds.part(slice(None)))
+        bounds.amend(0, beyond)
+        self._remark()
+        return self._trace(bounds, 0, numbers.copy())
+
+    def _encode_one(self, capacity: Any, reverse: Any) -> tuple[int, int, int, int]:
+        """The word and the tag of each direction."""
+        encoder = Encoder(self._core.denominator, self._settings["unrounded"])
+        capacity = check_capacity(capacity, "capacity")
+        if reverse is None:
+            reverse = 0 if self._settings["directed"] else capacity
+        else:
+            reverse = check_capacity(reverse, "reverse")
+        if self._settings["method"] in PAPER_METHODS:
+            check_two_way(self._settings["method"], [capacity], [reverse])
+        forth = encoder.one(capacity, "capacity")
+        return *forth, *(forth if reverse == capacity else encoder.one(reverse, "reverse"))
+
+    def _encode(self, given: dict[str, Any]) -> dict[str, Column]:
+        encoder = Encoder(self._core.denominator, self._settings["unrounded"])
+        return {name: encoder.column(column, name) for name, column in given.items()}
+
+    def _for_core(self, spread: list[Words], encoded: dict[str, Column]) -> list[Words]:
+        """The words and the tags of each direction, given the words at their full length."""
+        forth, *back = (
+            Column(words, np.resize(tags, len(words)) if tags.size else ABSENT)
+            for words, (_, tags) in zip(spread, encoded.values(), strict=True)
+        )
+        if self._settings["method"] in PAPER_METHODS and (back or self.directed):
+            other = self._amounts(back[0]) if back else [0] * len(forth.words)
+            check_two_way(self._settings["method"], self._amounts(forth), other)
+            back = [forth]
+        return [*forth, *(back[0] if back else Column(ABSENT))]
+
+    def _amounts(self, column: Column) -> Sequence[Any]:
+        return list(exact_capacities(column, self._settings["unrounded"]).tolist())
+
+    def _check_growth(self, edges: Sequence[int], column: Column) -> None:
+        method, unrounded = self._settings["method"], self._settings["unrounded"]
+        check_growth(method, self._core, edges, self._amounts(column), unrounded)
+
+    def _bounds(self, columns: list[Words], *, keep_integers: bool) -> BoundColumns:
+        words, tags, reverse_words, reverse_tags = columns
+        whole = self._core.is_whole and not (tags.any() or reverse_tags.any())
+        whole = whole and min(words.min(initial=0), reverse_words.min(initial=0)) >= 0
+        return BoundColumns(len(words), whole=whole, keep_integers=keep_integers)
+
+    def _trace(self, bounds: BoundColumns, first: int, changed: Words | None = None) -> Trace:
+        threshold, reached_at = self._settings["threshold"], self._core.reached_at
+        shown = float(threshold) if isinstance(threshold, Fraction) else threshold
+        return Trace(*bounds.finish(), first, "maximum flow", shown, reached_at, changed=changed)
+
+    def _remark(self) -> None:
+        """Warns of what the latest steps have brought to light."""
+        if self._suspects:
+            check_lookalikes(self._suspects, self._labels, self._core, self._settings["sources"])
+        if self._core.near_tie_at is not None and not self._settings["has_warned"]:
+            self._settings["has_warned"] = True
+            warn(
+                f"at edge {self._core.near_tie_at}, only rounding separates the flow from the "
+                "threshold, so it may have been judged on the wrong side. To decide it exactly, "
+                "give the capacities and the threshold as integers, or as decimals or fractions "
+                "with a common denominator of at most 10**18"
+            )
+
+    @property
+    def directed(self) -> bool:
+        """Whether an edge is one-way unless it is given a `reverse` capacity."""
+        return bool(self._settings["directed"])
+
+    @property
+    def value(self) -> int | float:
+        """The value of the flow held. It equals `lower`, and falls only when a capacity has."""
+        return self.lower
+
+    @property
+    @settled
+    def lower(self) -> int | float:
+        """At most the maximum flow."""
+        return self._core.lower
+
+    @property
+    @settled
+    def upper(self) -> int | float:
+        """At least the maximum flow."""
+        return self._core.upper
+
+    @property
+    @settled
+    def fell_at(self) -> int | None:
+        """The edge whose change first took the flow below the threshold after `reached_at`."""
+        step = self._core.history()["fell"]
+        return None if step is None else int(step[0])
+
+    @settled
+    def _steps(self) -> tuple[int, int | None, int | None]:
+        """The count of insertions and changes, and which of them `reached_at` and `fell_at` are."""
+        history = self._core.history()
+        last, reached, fell = (history[name] for name in ("last", "reached", "fell"))
+        return last[1] + 1, reached and reached[1], fell and fell[1]
+
+    @settled
+    def tighten(self, eps: float = 0) -> None:
+        """Narrow the bounds now, to `lower >= (1 - eps) * upper`. Later steps keep the old eps."""
+        self._run(self._core.tighten, _check_eps(eps))
+
+    @settled
+    def flow(self) -> NDArray[Any]:
+        """The whole flow held, by edge number, positive from u to v. It has no cycles.
+
+        Floats are rounded, within the capacities; `certificate()` holds the exact amounts. If the
+        value is infinite, so is the flow along one path. A call costs a few passes over the graph.
+        """
+        return self._run(_state.plain_flow, self._core)
+
+    @settled
+    def cut(self) -> Cut:
+        """A cut of capacity at most `upper`.
+
+        When the bounds meet, it is the minimum cut with the smallest source side. Its `edges` leave
+        out those that have been removed, and those that only enter that side.
+        """
+        on_source_side, edges, capacity = self._run(self._core.cut)
+        return Cut(self._vertex_set(np.flatnonzero(on_source_side)), edges, capacity)
+
+    @settled
+    def paths(self) -> list[tuple[int | float, list[Any]]]:
+        """The flow held, as `(amount, vertices)` for at most one path per edge."""
+        return self._run(self._core.paths, self._labels)
+
+    @settled
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The columns `u`, `v`, `capacity` and `flow`, by edge, for a pandas or Polars frame.
+
+        Where directions matter, `reverse` follows `capacity`.
+        """
+        u, v, words = self._run(self._core.edges)
+        columns = {"capacity": plain_capacities(Column(*words[:2]))}
+        if len(words[2]):
+            columns["reverse"] = plain_capacities(Column(*words[2:]))
+        elif self.directed:
+            columns["reverse"] = columns["capacity"].copy()
+        return edge_table(self._labels.all(), u, v, **columns, flow=self.flow())
+
+    @settled
+    def certificate(self) -> MaxFlowCertificate:
+        """The edges, the flow and the cut, from which `incflow.verify` proves the bounds."""
+        sources, sinks = self._settings["sources"], self._settings["sinks"]
+        return MaxFlowCertificate(
+            labels=self.vertices(),
+            sources=np.arange(sources, dtype=np.int32),
+            sinks=np.arange(sources, sources + sinks, dtype=np.int32),
+            **self._run(_state.witness_fields, self._core, self._settings["unrounded"]),
+        )
+
+    def _save(self) -> dict[str, Any]:
+        return self._run(_state.save, self._core)
+
+    def _load(self, state: dict[str, Any]) -> Core:
+        core = _new_core(state["settings"])
+        core.restore(_state.from_format_1(state) if state["version"] == 1 else state)
+        return core
+
+    def _summary(self) -> str:
+        sources, sinks = self._settings["sources"], self._settings["sinks"]
+        first_source, first_sink = self._labels.names(np.array([0, sources]))
+        source = repr(first_source) if sources == 1 else f"{sources} sources"
+        sink = repr(first_sink) if sinks == 1 else f"{sinks} sinks"
+        return f"{source} to {sink}: {self._core.lower} <= flow <= {self._core.upper}"
+
+
+def _new_core(settings: dict[str, Any]) -> Core:
+    return Core(
+        settings["sources"],
+        settings["sinks"],
+        settings["eps"],
+        to_threshold(settings["threshold"]),
+        settings["method"],
+        settings["seed"],
+        settings.get("directed", False),
+    )
+
+
+def _check_columns(name: str, capacities: Any, reverse: Any) -> dict[str, Any]:
+    given = {name: capacities} if reverse is None else {name: capacities, "reverse": reverse}
+    return {name: check_capacities(column, name) for name, column in given.items()}
+
+
+def _check_eps(eps: Any) -> float:
+    checked = real_number(eps, "eps")
+    if checked >= 1:
+        raise ValueError(f"eps is {eps!r}: it must be below 1")
+    return checked
