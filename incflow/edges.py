@@ -48,17 +48,18 @@ class Spare:
     beside
         The weights that these go with. An EdgeList that was given others has no use for them.
     electrical
-        The weights for an effective resistance, or the reason why they cannot be read.
+        The weights for an effective resistance, if they are others.
     back
         The way back, if the edges are to be one-way, or the reason why it cannot be read.
-    doubt
-        The warning that is due if the weights are taken as capacities.
+    doubts
+        The warning or the error that is due if the weights are to be a "capacity", and that if
+        they are to be a "conductance".
     """
 
     beside: NDArray[Any]
-    electrical: Weights | str | None = None
-    back: Weights | str | None = None
-    doubt: str | None = None
+    electrical: Weights | None
+    back: Weights | str | None
+    doubts: dict[str, str | ValueError]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,20 +129,20 @@ class EdgeList:
     @property
     def capacity(self) -> Amounts | NDArray[Any]:
         """The weights as the input gave them: decimals are not rounded to floats."""
-        return self._weights().amounts()
+        return weights_of(self).amounts()
 
     @property
     def reverse_capacity(self) -> Amounts | NDArray[Any] | None:
         """As `capacity`, for the way back. None unless the edges are `directed`."""
-        back = self._back() if self.directed else None
+        back = back_of(self) if self.directed else None
         return None if back is None else back.amounts()
 
     @property
     def conductance(self) -> NDArray[Any]:
-        """The weights, inverted if they are resistances."""
-        if self.meaning != "resistance":
-            return self.weight
-        return Weights(self.weight).inverted().values
+        """The weights for an effective resistance, inverted if they are resistances."""
+        spare = spare_of(self)
+        weights = (spare and spare.electrical) or Weights(self.weight, None, self.weight_name)
+        return weights.inverted().values if weights.name == "resistance" else weights.values
 
     def take(self, rows: Any) -> EdgeList:
         """The edges at `rows`: a slice, their numbers or a mask."""
@@ -151,9 +152,9 @@ class EdgeList:
                 return column
             return column[rows] if len(getattr(column, "values", column)) == len(self) else None
 
-        weight, spare = self.weight[rows], self._spare()
+        weight, spare = self.weight[rows], spare_of(self)
         if spare is not None:
-            spare = Spare(weight, part(spare.electrical), part(spare.back), spare.doubt)
+            spare = Spare(weight, part(spare.electrical), part(spare.back), spare.doubts)
         names = "u", "v", "time", "reverse", "until", "exact", "exact_reverse"
         parts = {name: part(getattr(self, name)) for name in names}
         return replace(self, weight=weight, spare=spare, **parts)
@@ -162,17 +163,6 @@ class EdgeList:
         """The columns `u`, `v`, `weight`, and any `reverse`, `time` and `until`, for a frame."""
         names = "u", "v", "weight", "reverse", "time", "until"
         return {name: column for name in names if (column := getattr(self, name)) is not None}
-
-    def _weights(self) -> Weights:
-        return Weights(self.weight, _if_current(self.exact, self.weight), self.weight_name)
-
-    def _back(self) -> Weights | None:
-        if self.reverse is None:
-            return None
-        return Weights(self.reverse, _if_current(self.exact_reverse, self.reverse))
-
-    def _spare(self) -> Spare | None:
-        return self.spare if self.spare is not None and self.spare.beside is self.weight else None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"version": _PICKLE_VERSION}
@@ -185,6 +175,24 @@ class EdgeList:
                 f"{_PICKLE_VERSION}: upgrade incflow"
             )
         vars(self).update({name: value for name, value in state.items() if name != "version"})
+
+
+def weights_of(edges: EdgeList) -> Weights:
+    return Weights(edges.weight, _if_current(edges.exact, edges.weight), edges.weight_name)
+
+
+def with_weights(edges: EdgeList, weights: Weights) -> EdgeList:
+    return replace(edges, weight=weights.values, exact=weights.exact, weight_name=weights.name)
+
+
+def back_of(edges: EdgeList) -> Weights | None:
+    if edges.reverse is None:
+        return None
+    return Weights(edges.reverse, _if_current(edges.exact_reverse, edges.reverse))
+
+
+def spare_of(edges: EdgeList) -> Spare | None:
+    return edges.spare if edges.spare is not None and edges.spare.beside is edges.weight else None
 
 
 def _if_current(exact: Exact | None, values: NDArray[Any]) -> Exact | None:

@@ -1,7 +1,10 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,11 +19,23 @@ namespace incflow::bindings {
 namespace {
 
 using io::Status;
+using io::TextPool;
 using io::Tokenizer;
 
 constexpr std::size_t kMaxColumns = 16'384;
 
-Tokenizer make_tokenizer(char delimiter, std::string comments,
+// An array that takes over the block, without a copy.
+template <class T>
+Array<T> adopt(FlatArray<T>& values) {
+  if (values.empty()) return Array<T>(py::ssize_t{0});
+  auto held = std::make_unique<FlatArray<T>>(std::move(values));
+  const py::capsule owner(held.get(),
+                          [](void* block) { delete static_cast<FlatArray<T>*>(block); });
+  const FlatArray<T>* block = held.release();
+  return Array<T>(static_cast<py::ssize_t>(block->size()), block->data(), owner);
+}
+
+Tokenizer make_tokenizer(char delimiter, const std::string& comments,
                          const std::vector<std::tuple<std::size_t, int, std::size_t>>& wanted,
                          std::optional<std::pair<std::size_t, std::size_t>> limits) {
   std::vector<io::Column> columns;
@@ -31,37 +46,102 @@ Tokenizer make_tokenizer(char delimiter, std::string comments,
   std::optional<io::Width> width;
   if (limits) width = io::Width{limits->first, limits->second};
   const std::size_t most_fields = width ? kMaxColumns : std::numeric_limits<std::size_t>::max();
-  return {io::RowSplitter(delimiter, std::move(comments), most_fields), std::move(columns), width};
+  return {io::RowSplitter(delimiter, comments, most_fields), std::move(columns), width};
 }
 
 py::tuple read(Tokenizer& tokenizer, const py::bytes& bytes, std::uint32_t line) {
   const std::string_view text = bytes;
-  const io::Block* block = nullptr;
+  io::Progress progress;
   {
-    const py::gil_scoped_release release;  // each tokenizer belongs to one call of a reader
-    block = &tokenizer.read(text, line);
+    const ReleasedGil released;  // each tokenizer belongs to one call of a reader
+    progress = tokenizer.read(text, line);
   }
-  py::list columns;
-  for (const io::Block::Cells& cells : block->columns) {
-    columns.append(py::make_tuple(to_array(cells.values), to_array(cells.kinds)));
-  }
-  return py::make_tuple(columns, to_array(block->lines), to_array(block->comment_lines),
-                        to_array(block->comment_offsets), block->consumed, block->next_line,
-                        static_cast<int>(block->status));
+  return py::make_tuple(to_array(progress.comment_lines), to_array(progress.comment_offsets),
+                        progress.consumed, progress.next_line, static_cast<int>(progress.status));
 }
 
-py::list texts(const Tokenizer& tokenizer, std::size_t pool_number, std::size_t first) {
-  const io::TextPool& pool = tokenizer.pool(pool_number);
-  py::list result;
-  for (std::size_t i = first; i < pool.size(); ++i) result.append(py::bytes(pool[i]));
+py::tuple take(Tokenizer& tokenizer) {
+  Tokenizer::Result result = tokenizer.take();
+  py::list columns;
+  for (std::size_t i = 0; i < result.pools.size(); ++i) {
+    io::Rows::Cells& cells = result.rows.columns[i];
+    columns.append(py::make_tuple(adopt(cells.values), adopt(cells.kinds), result.pools[i],
+                                  adopt(cells.digits), adopt(cells.places)));
+  }
+  return py::make_tuple(columns, adopt(result.rows.lines));
+}
+
+py::bytes text_at(const TextPool& pool, std::size_t number) {
+  if (number >= pool.size()) throw py::index_error("no such text");
+  return {pool[number]};
+}
+
+// The numbers of the integers' spellings, which are added to the pool.
+Array<std::int64_t> numerals(TextPool& pool, const Array<std::int64_t>& array) {
+  constexpr std::size_t kRun = 512;
+  const auto integers = view(array);
+  Array<std::int64_t> result(array.size());
+  const auto numbers = mutable_view(result);
+  std::vector<std::array<char, 20>> letters(kRun);
+  std::vector<std::string_view> texts;
+  Interrupt interrupt = python_signals();
+  for (std::size_t first = 0; first < integers.size(); first += kRun) {
+    texts.clear();
+    for (std::size_t i = 0; i < std::min(kRun, integers.size() - first); ++i) {
+      char* const start = letters[i].data();
+      const char* const end = std::to_chars(start, start + 20, integers[first + i]).ptr;
+      texts.emplace_back(start, static_cast<std::size_t>(end - start));
+    }
+    pool.intern_all(texts, [&](std::size_t i, std::size_t number) {
+      numbers[first + i] = static_cast<std::int64_t>(number);
+    });
+    interrupt.poll(kRun);
+  }
+  return result;
+}
+
+// The array of `objects[n]` for each of `numbers`. NumPy's `take` would wait for each object's
+// reference count to be fetched; here the counts are added up in one compact table first.
+py::array gather(const py::list& objects, const Array<std::int64_t>& array) {
+  constexpr std::size_t kAhead = 32;
+  struct Entry {
+    PyObject* object;
+    std::size_t uses;
+  };
+  const auto numbers = view(array);
+  FlatArray<Entry> entries;
+  entries.reserve(objects.size());
+  for (const py::handle object : objects) entries.push_back({object.ptr(), 0});
+  const auto is_valid = [&](std::int64_t n) {
+    return static_cast<std::size_t>(n) < entries.size();
+  };
+  if (!std::ranges::all_of(numbers, is_valid)) throw py::index_error("no such object");
+
+  py::array result(py::dtype("O"), array.size());  // of null pointers
+  auto** const cells = static_cast<PyObject**>(result.mutable_data());
+  const std::size_t run = std::max(std::size_t{1} << 22U, entries.size());
+  for (std::size_t first = 0; first < numbers.size(); first += run) {
+    for (std::size_t i = first; i < std::min(first + run, numbers.size()); ++i) {
+      if (i + kAhead < numbers.size()) io::prefetch(&entries[numbers[i + kAhead]]);
+      Entry& entry = entries[numbers[i]];
+      cells[i] = entry.object;
+      ++entry.uses;
+    }
+    for (Entry& entry : entries) {
+      for (std::size_t uses = std::exchange(entry.uses, 0); uses > 0; --uses) {
+        Py_INCREF(entry.object);
+      }
+    }
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  }
   return result;
 }
 
 // The first rows that have content, as (line, fields). A line with a faulty quote counts as one
 // field, and of a row with too many, one more than the limit are given.
 py::list split_rows(const py::bytes& bytes, std::uint32_t line, char delimiter,
-                    std::string comments, std::size_t limit) {
-  io::RowSplitter splitter(delimiter, std::move(comments), kMaxColumns);
+                    const std::string& comments, std::size_t limit) {
+  io::RowSplitter splitter(delimiter, comments, kMaxColumns);
   py::list rows;
   for (std::string_view text = bytes; !text.empty() && rows.size() < limit;) {
     const auto [status, length, lines] = splitter.split(text);
@@ -84,11 +164,19 @@ py::list split_rows(const py::bytes& bytes, std::uint32_t line, char delimiter,
 }  // namespace
 
 void register_io(const py::module_& module) {
+  py::class_<TextPool, std::shared_ptr<TextPool>>(module, "Texts")
+      .def(py::init<>())
+      .def("__len__", &TextPool::size)
+      .def("__getitem__", &text_at)
+      .def("find", [](const TextPool& pool, const py::bytes& text) { return pool.find(text); })
+      .def("joined", [](const TextPool& pool) { return py::bytes(pool.joined()); })
+      .def("numerals", &numerals);
   py::class_<Tokenizer>(module, "Tokenizer")
       .def(py::init(&make_tokenizer))
+      .def("__len__", &Tokenizer::size)
       .def("read", &read)
-      .def("texts", &texts);
-  py::module_(module).def("split_rows", &split_rows);
+      .def("take", &take);
+  py::module_(module).def("gather", &gather).def("split_rows", &split_rows);
   module.attr("MAX_COLUMNS") = kMaxColumns;
 }
 

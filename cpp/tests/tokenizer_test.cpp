@@ -21,10 +21,9 @@
 namespace {
 
 using incflow::Random;
-using incflow::io::Block;
 using incflow::io::canonical_integer;
+using incflow::io::Decimal;
 using incflow::io::Kind;
-using incflow::io::parse_number;
 using incflow::io::parse_time;
 using incflow::io::Role;
 using incflow::io::RowSplitter;
@@ -41,6 +40,11 @@ std::string random_text(Random& engine, std::string_view alphabet, std::size_t l
 
 bool is_cell(const std::optional<incflow::io::Cell>& cell, Kind kind, std::int64_t value) {
   return cell && cell->kind == kind && cell->value == value;
+}
+
+std::optional<incflow::io::Cell> parse_number(std::string_view text) {
+  Decimal decimal;
+  return incflow::io::parse_number(text, decimal);
 }
 
 void test_numbers(Random& engine) {
@@ -62,7 +66,8 @@ void test_numbers(Random& engine) {
   int read = 0;
   for (int round = 0; round < 100'000; ++round) {
     const std::string text = random_text(engine, "01234567890123456789.e-", 24);
-    const auto cell = parse_number(text);
+    Decimal decimal;
+    const auto cell = incflow::io::parse_number(text, decimal);
     if (!cell) continue;
     ++read;
     char* end = nullptr;
@@ -70,6 +75,17 @@ void test_numbers(Random& engine) {
     CHECK(*end == '\0');
     CHECK(cell->kind == Kind::kInteger ? cell->value == std::stoll(text)
                                        : std::bit_cast<double>(cell->value) == expected);
+    if (decimal.fits) {
+      const std::string again =
+          std::to_string(decimal.digits) + 'e' + std::to_string(-decimal.places);
+      CHECK(std::strtod(again.c_str(), nullptr) == (expected < 0 ? -expected : expected));
+      CHECK(decimal.digits == 0 || decimal.digits % 10 != 0);
+    }
+  }
+  for (int round = 0; round < 100'000; ++round) {
+    const std::string text = '1' + random_text(engine, "01234567890123456789/:\xb5\xfa", 17);
+    const bool is_whole = text.find_first_not_of("0123456789") == std::string::npos;
+    CHECK(canonical_integer(text).value_or(-1) == (is_whole ? std::stoll(text) : -1));
   }
   CHECK(read > 30'000);
 }
@@ -90,6 +106,7 @@ void test_pool(Random& engine) {
   for (int round = 0; round < 50'000; ++round) {
     const std::string text = std::string(engine.next() % 24, 'a') +
                              random_text(engine, std::string_view("a\0\xff", 3), 8);
+    CHECK(pool.find(text).has_value() == numbers.contains(text));
     const std::size_t expected = numbers.try_emplace(text, numbers.size()).first->second;
     CHECK(pool.intern(text) == expected && pool[expected] == text);
   }
@@ -103,7 +120,7 @@ std::string quoted(std::string_view field) {
 }
 
 void test_round_trip(Random& engine, char delimiter) {
-  std::vector<std::array<std::string, 2>> rows(200);
+  std::vector<std::array<std::string, 2>> rows(1200);
   std::vector<std::uint32_t> lines;
   std::string text;
   for (auto& row : rows) {
@@ -117,26 +134,30 @@ void test_round_trip(Random& engine, char delimiter) {
   }
   Tokenizer tokenizer(RowSplitter(delimiter, "#", 9), {{0, Role::kLabel, 0}, {1, Role::kText, 0}},
                       Width{2, 2});
-  const Block& block = tokenizer.read(text, 1);
-  CHECK(block.consumed == text.size() && block.lines == lines);
+  CHECK(tokenizer.read(text, 1).consumed == text.size());
+  const auto [block, pools] = tokenizer.take();
+  CHECK(std::ranges::equal(block.lines, lines));
   for (std::size_t row = 0; row < rows.size(); ++row) {
     for (std::size_t column = 0; column < 2; ++column) {
       const auto number = static_cast<std::size_t>(block.columns[column].values[row]);
-      CHECK(tokenizer.pool(0)[number] == rows[row][column]);
+      CHECK((*pools[column])[number] == rows[row][column]);
     }
   }
 }
 
 // The text has no spare byte after it, so that the sanitizer sees any scan that runs on.
 void test_noise(Random& engine, char delimiter, std::optional<Width> width) {
-  Tokenizer tokenizer(RowSplitter(delimiter, "#", 5), {{0, Role::kValue, 0}}, width);
+  Tokenizer tokenizer(RowSplitter(delimiter, "#", 5), {{0, Role::kAmount, 0}}, width);
   for (int round = 0; round < 10'000; ++round) {
-    const std::string noise = random_text(engine, "12-:T.e ,\t\"\"\n#{", 30) + '\n';
+    const std::string noise = random_text(engine, "12-:T.e ,\t\"\"\n#{}'", 30) + '\n';
     const std::vector<char> bytes(noise.begin(), noise.end());
-    const Block& block = tokenizer.read({bytes.data(), bytes.size()}, 1);
+    const auto block = tokenizer.read({bytes.data(), bytes.size()}, 1);
     CHECK((block.status == Status::kRow) == (block.consumed == bytes.size()));
     CHECK(block.next_line == 1 + std::ranges::count(noise.substr(0, block.consumed), '\n'));
-    CHECK(block.columns[0].values.size() == block.lines.size());
+    const auto [rows, pools] = tokenizer.take();
+    const auto& cells = rows.columns[0];
+    CHECK(cells.values.size() == rows.lines.size());
+    CHECK(cells.digits.empty() || cells.digits.size() == rows.lines.size());
   }
 }
 

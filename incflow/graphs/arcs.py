@@ -1,20 +1,20 @@
-"""Turns arcs, and the entries of a matrix, into undirected edges."""
+"""Joins the two directions of each pair of vertices into one edge."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.amounts import Amounts
 from incflow._base.checks import INT64_MAX
-from incflow._base.columns import label_column, pack_exactly
+from incflow._base.columns import label_column, to_list
 from incflow._core.labels import Labels
-from incflow.edges import EdgeList
-
-RULES = ("sum", "max", "min")
+from incflow.edges import EdgeList, Weights, weights_of, with_weights
+from incflow.graphs.weights import TOO_LARGE, counted, uncounted
 
 
 class DirectedError(ValueError):
@@ -23,16 +23,6 @@ class DirectedError(ValueError):
     def __init__(self, message: str, row: int = 0) -> None:
         super().__init__(message)
         self.row = row
-
-
-def check_rule(rule: Any) -> None:
-    if rule is not None and rule not in RULES:
-        raise ValueError(f"arcs is {rule!r}: it must be 'sum', 'max' or 'min'")
-
-
-def select(edges: EdgeList, rows: Any) -> EdgeList:
-    time = None if edges.time is None else edges.time[rows]
-    return replace(edges, u=edges.u[rows], v=edges.v[rows], weight=edges.weight[rows], time=time)
 
 
 def stable_order(keys: NDArray[Any]) -> NDArray[np.intp]:
@@ -54,10 +44,27 @@ def stable_order(keys: NDArray[Any]) -> NDArray[np.intp]:
         rest = rest[step]
 
 
-def in_time_order(edges: EdgeList) -> EdgeList:
-    if edges.time is None or (edges.time[1:] >= edges.time[:-1]).all():
-        return edges
-    return select(edges, stable_order(edges.time))
+def is_mirrored(u: NDArray[Any], v: NDArray[Any]) -> bool:
+    """Whether the rows, reversed, are the same rows and not all loops. Judged by a checksum."""
+    if u.dtype != np.int64 or v.dtype != np.int64:
+        if not len(u) or not ((u == v[:1]) & (v == u[:1])).any():
+            return False
+        u, v = (x.astype(np.int64) for x in _numbered(u, v)[1:])
+    if u.sum() != v.sum() or (u == v).all():
+        return False
+    return bool(_scrambled(_scrambled(u) + v).sum() == _scrambled(_scrambled(v) + u).sum())
+
+
+def _scrambled(values: NDArray[np.int64]) -> NDArray[np.int64]:
+    odd = 0x2545F4914F6CDD1D
+    spread = (values + 1) * odd
+    return (spread ^ spread >> 29) * odd
+
+
+def _numbered(u: NDArray[Any], v: NDArray[Any]) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
+    labels = Labels([])
+    ends: list[Any] = [label_column(end, "an end") for end in (u, v)]
+    return labels, *labels.add_ends(*ends)
 
 
 def fold_arcs(arcs: EdgeList, rule: str | None) -> EdgeList:
@@ -65,14 +72,11 @@ def fold_arcs(arcs: EdgeList, rule: str | None) -> EdgeList:
 
     Parallel arcs add up in each direction, and `rule` joins the two totals. Without a rule they
     must be equal, or DirectedError is raised; parallel arcs that all have a mirror image then stay
-    apart. Loops stay as they are. Takes O(m log m) time.
+    apart, and arcs with times must all have one. Loops stay as they are. Takes O(m log m) time.
     """
     if not len(arcs):
         return arcs
-    if rule is not None and arcs.time is not None:
-        return RunningArcs(rule).fold(arcs)
-    labels = Labels([])
-    tail, head = labels.add_ends(_as_column(arcs.u), _as_column(arcs.v))
+    labels, tail, head = _numbered(arcs.u, arcs.v)
     pair = np.minimum(tail, head).astype(np.int64) * len(labels) + np.maximum(tail, head)
     loops = np.flatnonzero(tail == head)
     pair[loops] = ~loops
@@ -81,10 +85,13 @@ def fold_arcs(arcs: EdgeList, rule: str | None) -> EdgeList:
     starts = np.flatnonzero(np.r_[True, pair[1:] != pair[:-1]])
     first, sizes = order[starts], np.diff(starts, append=len(pair))
     along = tail[order] == np.repeat(tail[first], sizes)
-    weight = arcs.weight[order]
-    if rule is None and _mirrored(pair, weight, along, has_parallels=sizes.max() > 2):
-        return select(arcs, np.sort(order[along]))
+    weights = weights_of(arcs)
+    if rule is None:
+        keys = [key[order] for key in _keys(arcs, weights)]
+        if _are_paired(pair, keys, along, has_parallels=sizes.max() > 2):
+            return arcs.take(np.sort(order[along]))
 
+    (weight,), unit = counted([weights[order]])
     if weight.dtype == np.int64 and int(weight.max()) * int(sizes.max()) > INT64_MAX:
         weight = weight.astype(object)
     there = _add_up(np.where(along, weight, 0), starts)
@@ -93,39 +100,46 @@ def fold_arcs(arcs: EdgeList, rule: str | None) -> EdgeList:
     if rule is None and len(unequal := np.flatnonzero((there != back) & ~is_loop)):
         i = unequal[np.argmin(first[unequal])]
         u, v = (end[first[i : i + 1]].tolist()[0] for end in (arcs.u, arcs.v))
+        one, other = (uncounted(x[i : i + 1], unit, None).values[0] for x in (there, back))
         raise DirectedError(
-            f"the graph is directed: {u!r} -> {v!r} has weight {there[i]}, and the way back has "
-            f"{back[i] if back[i] else 'none'} ({len(unequal)} of {len(first)} pairs differ)",
+            f"the graph is directed: {u!r} -> {v!r} has weight {one}, and the way back has "
+            f"{other or 'none'} ({len(unequal)} of {len(first)} pairs differ)",
             int(first[i]),
         )
+    if arcs.time is not None or arcs.until is not None:
+        raise DirectedError("the graph is directed: the two directions of a pair differ in time")
     joined = np.where(is_loop, there, _join(rule, there, back))
     kept = stable_order(first)
     if rule == "min":
         kept = kept[joined[kept] != 0]
-    joined = pack_exactly(joined[kept].tolist()) if joined.dtype == object else joined[kept]
     declared = arcs.declared or (_listed(labels.all()) if rule == "min" else ())
-    return replace(select(arcs, first[kept]), weight=joined, declared=declared)
-
-
-def _as_column(ends: NDArray[Any]) -> Any:
-    return label_column(ends, "an end")
+    edges = replace(arcs.take(first[kept]), declared=declared)
+    return with_weights(edges, uncounted(joined[kept], unit, weights.name))
 
 
 def _listed(labels: Any) -> list[Hashable]:
     return labels if isinstance(labels, list) else list(labels.tolist())
 
 
-def _mirrored(
-    pair: NDArray[Any], weight: NDArray[Any], along: NDArray[Any], *, has_parallels: bool
+def _keys(arcs: EdgeList, weights: Weights) -> list[NDArray[Any]]:
+    """The columns in which an arc and its mirror image agree, in types that sort."""
+    keys = [x for x in (weights.values, arcs.time, arcs.until) if x is not None]
+    if (exact := weights.exact) is not None:
+        keys.append(exact.numerator if isinstance(exact, Amounts) else exact.digits)
+    keys = [np.unique(x, return_inverse=True)[1] if x.dtype == object else x for x in keys]
+    return [x.view(np.int64) if x.dtype.kind == "M" else x for x in keys]
+
+
+def _are_paired(
+    pair: NDArray[Any], keys: list[NDArray[Any]], along: NDArray[Any], *, has_parallels: bool
 ) -> bool:
     """Whether the arcs, sorted by pair, match one to one with equal arcs the other way."""
-    there, back = along & (pair >= 0), ~along
-    if not np.array_equal(pair[there], pair[back]):
+    sides = [np.flatnonzero(along & (pair >= 0)), np.flatnonzero(~along)]
+    if not np.array_equal(pair[sides[0]], pair[sides[1]]):
         return False
-    if not has_parallels:
-        return np.array_equal(weight[there], weight[back])
-    one, other = (weight[side][np.lexsort((weight[side], pair[side]))] for side in (there, back))
-    return np.array_equal(one, other)
+    if has_parallels:
+        sides = [side[np.lexsort([key[side] for key in (*keys, pair)])] for side in sides]
+    return all(np.array_equal(key[sides[0]], key[sides[1]]) for key in keys)
 
 
 def _add_up(weight: NDArray[Any], starts: NDArray[Any]) -> NDArray[Any]:
@@ -133,7 +147,7 @@ def _add_up(weight: NDArray[Any], starts: NDArray[Any]) -> NDArray[Any]:
         with np.errstate(over="raise"):
             return np.add.reduceat(weight, starts)
     except FloatingPointError:
-        raise ValueError("the weights of parallel arcs add up beyond a float's range") from None
+        raise ValueError(TOO_LARGE) from None
 
 
 def _join(rule: str | None, there: NDArray[Any], back: NDArray[Any]) -> NDArray[Any]:
@@ -148,50 +162,28 @@ class RunningArcs:
 
     def __init__(self, rule: str) -> None:
         self._rule = rule
-        self._totals: dict[tuple[Hashable, Hashable], int | float] = {}
+        # What each direction has had so far, counted in 1 / `_unit` once there are decimals.
+        self._totals: dict[tuple[Hashable, Hashable], Any] = {}
+        self._unit: int | None = None
 
     def fold(self, arcs: EdgeList) -> EdgeList:
         """The edges for the next arcs. An arc that adds nothing gives none."""
         if self._rule == "sum":
             return arcs
+        (counts,), unit = counted([weights_of(arcs)], self._unit)
+        if (factor := (unit or 1) // (self._unit or 1)) > 1:
+            self._totals = {pair: total * factor for pair, total in self._totals.items()}
+        self._unit = unit
         join, totals = (max if self._rule == "max" else min), self._totals
-        gains = []
-        for u, v, weight in zip(*(x.tolist() for x in (arcs.u, arcs.v, arcs.weight)), strict=True):
+        tails, heads, gains = to_list(arcs.u), to_list(arcs.v), []
+        for u, v, weight in zip(tails, heads, to_list(counts), strict=True):
             there, back = totals.get((u, v), 0), totals.get((v, u), 0)
-            totals[u, v] = there + weight
-            before, after = join(there, back), join(there + weight, back)
+            total = totals[u, v] = there + weight
+            if total == np.inf and max(there, weight) < np.inf:
+                raise ValueError(TOO_LARGE)
+            before, after = join(there, back), join(total, back)
             gains.append(weight if u == v else 0 if after == before else after - before)
         rows = np.flatnonzero(np.array(gains, bool))
-        declared = arcs.declared or list(dict.fromkeys(arcs.u.tolist() + arcs.v.tolist()))
-        kept = pack_exactly([gains[i] for i in rows])
-        return replace(select(arcs, rows), weight=kept, declared=declared)
-
-
-def matrix_arcs(
-    entries: EdgeList, place: Callable[[int], str]
-) -> tuple[EdgeList, NDArray[np.intp], bool]:
-    """A matrix's entries as arcs, their rows in `entries`, and whether it is a Laplacian.
-
-    Zeros are no arcs. In a Laplacian or admittance matrix the entries off the diagonal have one
-    sign, and each of their vertices has the other sign on the diagonal. Any other negative entry
-    raises ValueError, at `place(row)`.
-    """
-    u, v, value = entries.u, entries.v, entries.weight
-    negative, positive, diagonal = value < 0, value > 0, u == v
-    if not negative.any():
-        rows = np.flatnonzero(positive)
-        return select(entries, rows), rows, False
-    for off, on in (negative, positive), (positive, negative):
-        rows = np.flatnonzero(off)
-        if len(rows) and not (off & diagonal).any() and not (on & ~diagonal).any():
-            held = u[on]
-            if np.isin(u[rows], held).all() and np.isin(v[rows], held).all():
-                arcs = select(entries, rows)
-                return replace(arcs, weight=np.abs(arcs.weight)), rows, True
-    row = int(np.argmax(negative))
-    why = "the matrix lacks a Laplacian's diagonal"
-    if (negative & ~diagonal).any() and (positive & ~diagonal).any():
-        other = int(np.argmax(positive & ~diagonal))
-        row = int(np.argmax(negative & ~diagonal))
-        why = f"the matrix is no Laplacian, since {place(other)} holds {value[other]}"
-    raise ValueError(f"{place(row)}: the weight {value[row]} is negative, and {why}")
+        edges = replace(arcs.take(rows), declared=arcs.declared or [*dict.fromkeys(tails + heads)])
+        kept = np.array([gains[i] for i in rows], object)
+        return with_weights(edges, uncounted(kept, unit, arcs.weight_name))

@@ -6,5 +6,7 @@ from incflow.io.labels import find_label as find_label
 from incflow.io.labels import stream_label as stream_label
 from incflow.io.options import FORMATS as FORMATS
 from incflow.io.reader import read_edges, stream_edges
+from incflow.io.reader import read_rows as read_rows
+from incflow.io.reader import stream_rows as stream_rows
 
 __all__ = ["read_demand", "read_edges", "stream_edges"]

@@ -2,266 +2,232 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from incflow._core.io import split_rows
 from incflow.edges import EdgeList
-from incflow.graphs.arcs import RunningArcs, fold_arcs, in_time_order
-from incflow.graphs.headers import (
-    WEIGHT_WORDS,
-    choose_columns,
-    find_ends,
-    names_a_time,
-    plain,
-)
-from incflow.io.dates import TimeReader, is_clock, is_date
+from incflow.graphs.arcs import is_mirrored
+from incflow.graphs.assembly import Assembler
+from incflow.graphs.cells import AS_AMOUNT, AS_LABEL, AS_TEXT, AS_VALUE, TEXT, Cells
+from incflow.graphs.dates import TimeReader, is_clock
+from incflow.graphs.directions import Rows
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.labels import integers_as_text
+from incflow.graphs.table import Column, Ends, Heading, Kind, Table, Values
+from incflow.graphs.weighing import Weighing
+from incflow.io.dictionaries import Dictionaries
 from incflow.io.doubts import Doubts, may_be_row
-from incflow.io.faults import LineError, shown
-from incflow.io.labels import LabelReader, integers_as_text
-from incflow.io.layout import Layout, decode_name, find_layout, names_the_ends
+from incflow.io.labels import LabelReader
 from incflow.io.lines import Lines
-from incflow.io.numbers import NumberReader, is_number
 from incflow.io.options import Options
-from incflow.io.table import AS_LABEL, AS_TEXT, AS_VALUE, TEXT, Cells, Table, filled_width
+from incflow.io.rows import RowReader
+from incflow.io.shape import Shape
+from incflow.io.signatures import Banner
 
-_KONECT = re.compile(rb"\s*% *(sym|asym|bip)\b")
-_AFTER_CLOCK = re.compile(rb"[ap]\.?m\.?|[-+]\d\d:?\d\d", re.IGNORECASE)
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space"}
+
+Batch = dict[int, Cells]
 
 
 class EdgeTable:
     """The table at the front of `lines`. Either `read` it or `stream` it, once."""
 
-    def __init__(self, lines: Lines, options: Options) -> None:
-        lines.first(b"#%")
-        konect = _KONECT.match(lines.head())
-        self._kind = konect[1].decode() if konect else None
-        self._options = options
-        wanted = [*(options.columns or ()), options.time]
-        layout = find_layout(lines, options, wanted)
-        first_line = layout.rows[0][0]
-        above = lines.head().split(b"\n", first_line - lines.number)[:-1]
-        marks = tuple(mark.encode() for mark in layout.comments)
-        numbered = enumerate(map(bytes.strip, above), lines.number)
-        self._preamble = [(line, text) for line, text in numbered if text.startswith(marks)]
-        if layout.names is None and options.header is None and self._preamble:
-            layout = replace(layout, names=_commented_names(self._preamble[-1][1], layout, wanted))
-        self._layout = layout
-        lines.skip_through(first_line - 1)
-
-        width = layout.width
-        if options.columns is not None and layout.header_line is None:
-            width = max(width, *(filled_width(fields) for _, fields in layout.rows))
-        columns = options.columns or _default_columns(layout, options, bool(konect))
-        choice = choose_columns(layout.names, width, columns, options.time)
-        self._clock = None if options.date_format else _clock_column(layout, choice.time)
-        if choice.guessed and choice.weight == self._clock:
-            choice = replace(choice, weight=None, guessed=False)
-        self._choice = choice
-        self._doubts = Doubts(replace(layout, width=width), choice, options)
+    def __init__(self, lines: Lines, options: Options, banner: Banner, title: str = "") -> None:
+        self._shape = shape = Shape(lines, options, banner)
+        self._options, self._banner, self._live = shape.options, banner, lines.live
+        self._title = title
+        self._attributes = [x for x in shape.options.wanted if shape.is_attribute(x)] * lines.live
+        layout = shape.layout
+        self._assembler = Assembler(
+            self._heading(None),
+            self._options if shape.dictionaries is None else shape.without_attributes(),
+            live=lines.live,
+            delimiter=layout.delimiter,
+        )
+        self._has_attributes = False
+        self._ends = self._assembler.roles.u, self._assembler.roles.v
+        self._doubts = Doubts(layout, self._assembler.roles, options, banner)
         self._doubts.check_sample()
-        roles = [(choice.u, AS_LABEL), (choice.v, AS_LABEL)]
-        if choice.weight is not None:
-            roles.append((choice.weight, AS_VALUE))
-        if self._clock is not None:
-            roles.append((self._clock, AS_TEXT))
-        if choice.time is not None:
-            roles.append((choice.time, AS_TEXT if options.date_format else AS_VALUE))
-        least = 1 + max(position for position, _ in roles)
-        if layout.delimiter == " ":  # a missing field would shift those after it
-            least = max(least, min(width, *(len(fields) for _, fields in layout.rows)))
-        self._table = Table(
+        needed, optional = self._columns()
+        self._positions = [*needed, *optional]
+        self._rows = RowReader(
             lines,
-            roles,
-            (least, width),
+            [*needed.items(), *optional.items()],
+            shape.width_range(max(needed), self._assembler.roles.until),
             delimiter=layout.delimiter,
             comments=layout.comments,
             keep=may_be_row,
-            advice=_width_advice(layout),
+            **shape.model(),
         )
-        self._labels = LabelReader(options.labels, layout.delimiter, live=lines.live)
-        advice = "; --columns chooses the weight, and with two columns every weight is 1"
-        self._weights = NumberReader("weight", options.decimal, layout.delimiter, advice)
-        self._times = TimeReader(options.date_format, options.decimal, layout.delimiter)
-        self._clocks = TimeReader(None, options.decimal, layout.delimiter)
+        self._rows.comments += shape.preamble
+        labels = None if banner.konect == "bip" else options.labels
+        self._labels = LabelReader(
+            labels, layout.delimiter, self._ends, layout.width, live=lines.live,
+            strict=lines.is_strict,
+        )  # fmt: skip
+        self._dates, self._clocks = (TimeReader(None, None, " ") for _ in range(2))
+
+    def _columns(self) -> tuple[dict[int, int], dict[int, int]]:
+        """How to read each column that a row must have, and each that it may leave empty."""
+        shape, roles = self._shape, self._assembler.roles
+        amount = AS_AMOUNT if self._options.may_follow_arcs else AS_VALUE
+        moment = AS_TEXT if self._options.date_format else AS_VALUE
+        electrical = roles.electrical.position if isinstance(roles.electrical, Weighing) else None
+        needed = [
+            *((end, AS_LABEL) for end in self._ends),
+            (roles.weighing.position, amount),
+            (roles.time, moment),
+            (shape.clock, AS_TEXT),
+            (shape.dictionaries, AS_TEXT),
+        ]
+        optional = [
+            (roles.until, moment),
+            (roles.reverse, amount),
+            (roles.direction, AS_TEXT),
+            (electrical, AS_VALUE),
+            *((i, amount) for i in range(shape.layout.width) if shape.dictionaries is not None),
+        ]
+        chosen: tuple[dict[int, int], dict[int, int]] = {}, {}
+        for columns, wanted in zip(chosen, (needed, optional), strict=True):
+            for position, role in wanted:
+                if position is not None and position not in chosen[0]:
+                    columns.setdefault(position, role)
+        return chosen
 
     def read(self) -> EdgeList:
-        columns = self._without_headers(self._table.read())
-        edges, is_mirrored = self._convert(columns), _is_mirrored(*columns[:2])
-        del columns
-        self._doubts.check_times(edges)
-        self._doubts.check_header(edges)
-        self._doubts.check_comments(self._preamble + self._table.comments, edges)
-        notes = self._notes() + self._doubts.remarks(edges)
-        edges = in_time_order(edges)
-        if self._options.arcs is not None:
-            edges = fold_arcs(edges, self._options.arcs)
-        elif is_mirrored and self._kind != "bip":
-            notes.append("each row is an edge, though all come in both directions (see --arcs max)")
-        return replace(edges, description=", ".join(notes))
+        rows = self._convert(self._without_headers(self._rows.read()))
+        self._doubts.check_times(rows.edges)
+        self._doubts.check_header(rows.edges)
+        self._doubts.check_comments(self._rows.comments, rows.edges)
+        remarks = self._doubts.remarks(rows.edges)
+        edges = self._assembler.finish(rows)
+        return replace(edges, description=", ".join([edges.description, *remarks]))
 
     def stream(self) -> Iterator[EdgeList]:
         """The rows as they arrive. All that precede a faulty one come before its error."""
-        arcs = RunningArcs(self._options.arcs or "sum")
-        latest, is_first = None, True
-        for batch in self._table.batches():
-            cells, fault = self._without_headers(batch), None
-            while len(cells[0]):
+        comments, last = self._rows.comments, None
+        for columns in self._rows.batches():
+            batch, fault = self._without_headers(columns), None
+            while len(lines := batch[self._ends[0]].lines):
                 try:
-                    edges = self._convert(cells)
-                    _check_order(edges.time, latest, cells[0])
-                    self._doubts.check_comments(self._preamble + self._table.comments, edges)
+                    rows = self._convert(batch)
+                    self._doubts.check_comments(comments, rows.edges)
                 except LineError as error:
-                    earlier = cells[0].lines < error.line
-                    if earlier.all():
-                        self._preamble.clear()
-                        self._table.comments.clear()
-                    cells, fault = [column[earlier] for column in cells], error
+                    earlier, fault = lines < error.line, error
+                    comments[:] = [comment for comment in comments if comment[0] < error.line]
+                    batch = {position: cells[earlier] for position, cells in batch.items()}
                     continue
-                if is_first:
-                    self._doubts.check_times(edges)
-                self._doubts.check_header(edges)
-                self._preamble.clear()
-                self._table.comments.clear()
-                latest, is_first = None if edges.time is None else edges.time[-1], False
-                yield replace(arcs.fold(edges), description=", ".join(self._notes()))
+                if last is None:
+                    self._doubts.check_times(rows.edges)
+                self._doubts.check_header(last := rows.edges)
+                comments.clear()
+                yield self._assembler.finish(rows)
                 break
             if fault is not None:
                 raise fault
+            if last is not None:
+                self._doubts.check_comments(comments, last)
+                comments.clear()
 
-    def _without_headers(self, columns: list[Cells]) -> list[Cells]:
+    def _without_headers(self, columns: list[Cells]) -> Batch:
         """Files that were joined repeat their header."""
-        names, (u, v) = self._layout.names, columns[:2]
-        if names is None or not u.kinds.any():
-            return columns
-        repeats = (u.kinds == TEXT) & (v.kinds == TEXT)
-        for cells, position in (u, self._choice.u), (v, self._choice.v):
-            name = names[position].encode()
-            found = (x for x in cells[repeats].used_texts() if cells.texts[x] == name)
-            repeats &= cells.values == next(found, -1)
+        batch, names = dict(zip(self._positions, columns, strict=True)), self._shape.layout.names
+        if names is None:
+            return batch
+        numbers = [columns[0].texts.find(names[end].encode()) for end in self._ends]
+        if None in numbers:
+            return batch
+        repeats = columns[0].holding(numbers[0]) & columns[1].holding(numbers[1])
         for cells in columns[2:]:
             repeats &= cells.kinds == TEXT
-        return [cells[~repeats] for cells in columns] if repeats.any() else columns
+        return {i: cells[~repeats] for i, cells in batch.items()} if repeats.any() else batch
 
-    def _convert(self, columns: list[Cells]) -> EdgeList:
-        u, v = self._labels.read(columns[:2])
-        if self._kind == "bip" and u.dtype.kind == v.dtype.kind == "i":
-            u, v = integers_as_text(u, "L"), integers_as_text(v, "R")
-        names, position = self._layout.names, self._choice.weight
-        weight = (
-            np.ones(len(u), np.int64) if position is None else self._weights.weights(columns[2])
+    def _heading(self, found: Dictionaries | None) -> Heading:
+        """With attributes, there is a further column for each that has been met."""
+        heading = self._shape.heading
+        if found is None:
+            return heading
+        self._attributes += [key for key in found.keys if key not in self._attributes]
+        names, width = [*(heading.names or ()), *self._attributes], heading.width
+
+        def peek(position: int) -> list[Any]:
+            return heading.peek(position) if position < width else found.peek(names[position])
+
+        return replace(heading, names=names, width=len(names), peek=peek)
+
+    def _convert(self, batch: Batch) -> Rows:
+        shape = self._shape
+        found = None if shape.dictionaries is None else Dictionaries(batch[shape.dictionaries])
+        heading, lines = self._heading(found), batch[self._ends[0]].lines
+        if found is not None and self._has_attributes:
+            self._assembler.widen(heading)
+        elif found is not None:
+            self._assembler = Assembler(heading, self._options, live=self._live)
+            self._has_attributes = True
+
+        def column(position: int) -> Column:
+            if found is not None and position not in batch:
+                return found.column(heading.name(position))
+            if shape.clock is not None and position == shape.clock - 1:
+                return self._with_clock(batch[position], batch[shape.clock])
+            return batch[position]
+
+        keys = batch[self._ends[0]].values, batch[self._ends[1]].values
+        table = Table(
+            heading,
+            column,
+            self._kind(keys),
+            self._read_labels,
+            lambda row: f"line {lines[row]}",
+            lines,
+            could_mirror=self._banner.konect != "bip",
+            keys=keys,
         )
-        time = None if self._choice.time is None else self._times.read(columns[-1])
-        if time is not None and self._clock is not None:
-            time = time + self._clocks.since_midnight(columns[-2])
-        name = plain(names[position]) if names and position is not None else None
-        return EdgeList(u, v, weight, time, weight_name=name)
+        rows = self._assembler.read(table)
+        rows.edges = replace(rows.edges, description=", ".join(self._notes()))
+        return rows
+
+    def _kind(self, keys: Ends) -> Kind:
+        """A comment counts for less than --arcs, or than rows that all come in both directions."""
+        if (kind := self._banner.kind) is Kind.EDGES and self._banner.konect is None:
+            kind = Kind.ROWS if not self._live and is_mirrored(*keys) else kind
+        return Kind.ROWS if self._options.arcs else kind
+
+    def _read_labels(self, tails: Cells, heads: Cells) -> Ends:
+        u, v = self._labels.read([tails, heads])
+        if self._banner.konect != "bip":
+            return u, v
+        if u.dtype.kind == v.dtype.kind == "i":
+            left, right = "LR" if self._ends[0] < self._ends[1] else "RL"
+            return integers_as_text(u, left), integers_as_text(v, right)
+        if self._options.labels == "text":
+            u, v = LabelReader("text").read([tails, heads])
+        return u, v
+
+    def _with_clock(self, dates: Cells, clocks: Cells) -> Values:
+        for number in clocks.used_texts():
+            if not is_clock(raw := clocks.texts[number]):
+                raise clocks.text_fault(number, f"{shown(raw)} is no time of day")
+        since_midnight = self._clocks.read(clocks).view(np.dtype("m8[us]"))
+        return Values.whole(self._dates.read(dates) + since_midnight)
 
     def _notes(self) -> list[str]:
-        layout, choice = self._layout, self._choice
+        layout, konect = self._shape.layout, self._banner.konect
         delimiter = _DELIMITERS.get(layout.delimiter, repr(layout.delimiter))
-        notes = ["KONECT edge list" if self._kind else f"{delimiter}-separated edge list"]
+        notes = [self._title or ("KONECT" if konect else f"{delimiter}-separated") + " edge list"]
         if layout.titles:
             notes.append(f"{layout.titles} title row{'s' * (layout.titles > 1)} skipped")
         notes.append(f"header on line {layout.header_line}" if layout.header_line else "no header")
-        notes.append(f"ends in columns {layout.name(choice.u)} and {layout.name(choice.v)}")
-        if self._kind == "bip":
+        notes.append("ends in columns " + " and ".join(map(layout.name, self._ends)))
+        if konect == "bip":
             notes.append("the two sides' vertices named L1, L2... and R1, R2...")
         if self._labels.remark:
             notes.append(self._labels.remark)
-        weight = choice.weight
-        notes.append("every weight 1" if weight is None else f"weight in {layout.name(weight)}")
-        if self._weights.mark == "comma":
-            notes.append("decimal commas")
-        if choice.time is not None:
-            clock = "" if self._clock is None else f" and {layout.name(self._clock)}"
-            notes.append(f"in order of {layout.name(choice.time)}{clock}")
-        elif self._kind and layout.width == 4:
+        if self._shape.clock is not None:
+            notes.append(f"times of day in {layout.name(self._shape.clock)}")
+        if konect and layout.width == 4 and self._options.time is None:
             notes.append("in the file's order (see --time 4)")
         return notes
-
-
-def _default_columns(layout: Layout, options: Options, is_konect: bool) -> list[int] | None:
-    """The columns, where more than their names and their number tells them."""
-    if is_konect and layout.width == 4 and str(options.time) != "3":
-        return [1, 2, 3]
-    if layout.names is None and options.time is None:
-        rows = [fields for _, fields in layout.rows]
-        used = [i + 1 for i in range(layout.width) if any(any(row[i : i + 1]) for row in rows)]
-        if used[0] > 1 and len(used) in (2, 3):  # a sheet whose first columns are empty
-            return used
-    return None
-
-
-def _clock_column(layout: Layout, time: int | None) -> int | None:
-    """The column after `time`, if a space has split `2024-01-31 10:00` over the two."""
-    if time is None or layout.delimiter != " " or layout.names is not None:
-        return None
-    line, fields = layout.rows[0]
-    if len(fields) < time + 2 or not (is_date(fields[time]) and is_clock(fields[time + 1])):
-        return None
-    if any(map(_AFTER_CLOCK.fullmatch, fields[time + 2 : time + 3])):
-        raise LineError(
-            line,
-            f"spaces split the time {shown(b' '.join(fields[time : time + 3]))} over three "
-            "columns. Put it in quotes, or separate the columns with tabs or commas",
-        )
-    return time + 1
-
-
-def _commented_names(comment: bytes, layout: Layout, wanted: list[Any]) -> list[str] | None:
-    """The names in a comment such as SNAP's `# FromNodeId  ToNodeId`."""
-    text = comment.lstrip(layout.comments.encode()) + b"\n"
-    for delimiter in layout.delimiter, " ", ",":
-        for _, fields in split_rows(text, 1, delimiter, "", 1):
-            names = [decode_name(field) for field in fields]
-            is_wanted = any(plain(x) in map(plain, names) for x in wanted if isinstance(x, str))
-            fits = len(names) == layout.width and not any(map(is_number, fields))
-            # Words such as "edges from to" must not move the ends.
-            ends = find_ends(names) or ()
-            others = [name for i, name in enumerate(names) if i not in ends]
-            is_known = all(plain(x) in WEIGHT_WORDS or names_a_time(x) for x in others)
-            if fits and (is_wanted or ends == (0, 1) or (ends and is_known)):
-                return names
-    return None
-
-
-def _width_advice(layout: Layout) -> str:
-    model = f" as on line {layout.header_line or layout.rows[0][0]}"
-    if layout.names is None and all(len(row) != layout.width for _, row in layout.rows[1:]):
-        return f"{model}. If that line is no edge, --skip {layout.rows[0][0]} passes over it"
-    if layout.header_line and layout.delimiter == " " and not names_the_ends(layout.names or ()):
-        return f"{model}. If that line is a title, --skip {layout.header_line} passes over it"
-    return model
-
-
-def _check_order(times: NDArray[Any] | None, latest: Any, cells: Cells) -> None:
-    if times is None:
-        return
-    early = np.r_[latest is not None and times[0] < latest, times[1:] < times[:-1]]
-    if early.any():
-        raise cells.fault(
-            np.argmax(early),
-            "this row is earlier than the one before it. A live pipe cannot be sorted by --time: "
-            "sort it first, or give a file",
-        )
-
-
-def _is_mirrored(tails: Cells, heads: Cells) -> bool:
-    """Whether the rows, reversed, seem to be the same rows. Only a remark depends on it."""
-    u, v = tails.values, heads.values
-    if u.sum() != v.sum() or (u == v).all():
-        return False
-    return bool(_scrambled(_scrambled(u) + v).sum() == _scrambled(_scrambled(v) + u).sum())
-
-
-def _scrambled(values: NDArray[np.int64]) -> NDArray[np.int64]:
-    odd = 0x2545F4914F6CDD1D
-    spread = (values + 1) * odd
-    return (spread ^ spread >> 29) * odd

@@ -6,13 +6,14 @@ import math
 from collections.abc import Hashable
 
 from incflow.edges import EdgeList
-from incflow.io.faults import LineError, shown
+from incflow.graphs.cells import AS_LABEL, AS_VALUE
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.numbers import NumberReader
 from incflow.io.labels import LabelReader, find_label, stream_label
 from incflow.io.layout import find_layout
-from incflow.io.numbers import NumberReader
+from incflow.io.opening import Source, open_lines
 from incflow.io.options import Options
-from incflow.io.reader import Source, open_lines
-from incflow.io.table import AS_LABEL, AS_VALUE, Table
+from incflow.io.rows import RowReader, fields_count
 
 
 def read_demand(
@@ -25,13 +26,17 @@ def read_demand(
 ) -> dict[Hashable, int | float]:
     """The demand by vertex. Each must be listed once, and be in `edges` if that is given."""
     options = Options(labels=labels, encoding=encoding, decimal=decimal)
-    with open_lines(path, options, live=False) as (lines, _):
+    with open_lines(path, options, live=False) as (lines, unpacker):
+        if unpacker.binary:
+            raise ValueError("a demand must be a table of text: save it as CSV")
         layout = find_layout(lines, options, ())
         line, fields = layout.rows[0]
         if layout.width != 2:
-            raise LineError(line, f"{shown(b' '.join(fields))} is not a vertex and its demand")
+            line, count = layout.header_line or line, layout.header_width or len(fields)
+            row = shown(" ".join(layout.names) if layout.names else b" ".join(fields))
+            raise LineError(line, f"{row} has {fields_count(count)}, not a vertex and its demand")
         lines.skip_through(line - 1)
-        table = Table(
+        table = RowReader(
             lines,
             [(0, AS_LABEL), (1, AS_VALUE)],
             (2, 2),
@@ -39,7 +44,8 @@ def read_demand(
             comments=layout.comments,
         )
         vertices, cells = table.read()
-        (texts,) = LabelReader("text", layout.delimiter).read([vertices])
+        reader = LabelReader("text", layout.delimiter, (0,), strict=lines.is_strict)
+        (texts,) = reader.read([vertices])
         amounts = NumberReader("demand", options.decimal, layout.delimiter).read(cells)
         known = set() if edges is None else {*edges.u.tolist(), *edges.v.tolist()}
         demand: dict[Hashable, int | float] = {}

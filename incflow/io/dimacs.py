@@ -5,17 +5,28 @@ The shortest-path files (`p sp`) have the same arcs and no terminals.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from incflow.edges import EdgeList
-from incflow.io.faults import LineError, shown
+from incflow.graphs.assembly import edges_of
+from incflow.graphs.cells import AS_AMOUNT, AS_TEXT, AS_VALUE
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.table import Kind, fixed_table
 from incflow.io.lines import Lines
-from incflow.io.numbered import check_complete, declared_count, excess, undirected, vertex_numbers
-from incflow.io.numbers import NumberReader
+from incflow.io.numbered import (
+    NOT_FOR_NUMBERED,
+    check_complete,
+    declared_count,
+    excess,
+    number_reader,
+    vertex_numbers,
+)
 from incflow.io.options import Options
-from incflow.io.table import AS_TEXT, AS_VALUE, Table
+from incflow.io.rows import RowReader
 
 
 def read_dimacs(lines: Lines, options: Options) -> EdgeList:
-    options.refuse("DIMACS", "columns")
+    options.refuse("DIMACS", "columns", *NOT_FOR_NUMBERED)
     line, problem = lines.first(b"cC") or (lines.number, b"")
     words = problem.lower().split(None, 4)
     if len(words) != 4 or words[0] != b"p" or words[1] not in (b"max", b"sp"):
@@ -24,31 +35,33 @@ def read_dimacs(lines: Lines, options: Options) -> EdgeList:
     size = declared_count(line, words[3], "arcs")
     lines.skip_through(line)
 
-    table = Table(
+    table = RowReader(
         lines,
-        [(0, AS_TEXT), (1, AS_VALUE), (2, AS_VALUE), (3, AS_VALUE)],
+        [(0, AS_TEXT), (1, AS_VALUE), (2, AS_VALUE), (3, AS_AMOUNT)],
         (4, 4),
         comments="cCnN",
         keep=lambda text: text[:1] in b"nN",
         advice=" as in 'a FROM TO CAPACITY'",
     )
     tags, tails, heads, capacities = table.read(size, excess(size, "arcs"))
-    for number, tag in enumerate(tags.texts):
-        if tag.lower() != b"a":
+    for number in range(len(tags.texts)):
+        if (tag := tags.texts[number]).lower() != b"a":
             raise tags.text_fault(number, f"a line starts with {shown(tag)}, not with a, n or c")
     check_complete(len(tags), size, "arcs")
     terminals = _terminals(table.comments, count)
-    arcs = EdgeList(
+    weights = number_reader("capacity", options).weights(capacities)
+    arcs = fixed_table(
         vertex_numbers(tails, count),
         vertex_numbers(heads, count),
-        NumberReader("capacity", options.decimal or "point").weights(capacities),
+        replace(weights, name="capacity" if words[1] == b"max" else "length"),
+        kind=Kind.ARCS,
+        lines=tags.lines,
         source=terminals.get(b"s"),
         sink=terminals.get(b"t"),
         description="DIMACS" if words[1] == b"max" else "DIMACS, with arc lengths as weights",
-        weight_name="capacity" if words[1] == b"max" else "length",
         declared=range(1, count + 1),
     )
-    return undirected(arcs, tags.lines, options)
+    return edges_of(arcs, options)
 
 
 def _terminals(descriptors: list[tuple[int, bytes]], count: int) -> dict[bytes, int]:

@@ -7,14 +7,16 @@ import re
 from incflow._core.io import split_rows
 from incflow.edges import EdgeList
 from incflow.graphs import has_vertex
-from incflow.graphs.headers import WEIGHT_WORDS, Choice, looks_like_times, names_a_time
-from incflow.io.dates import is_date
-from incflow.io.faults import LineError, shown
-from incflow.io.labels import whole_number
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.labels import whole_number
+from incflow.graphs.names import WEIGHT_WORDS, looks_like_times
+from incflow.graphs.numbers import is_number
+from incflow.graphs.roles import Roles
+from incflow.io.dictionaries import is_dictionary
 from incflow.io.layout import Layout, decode_name, names_the_ends
-from incflow.io.numbers import is_number
 from incflow.io.options import Options
-from incflow.io.table import filled_width
+from incflow.io.rows import filled_width
+from incflow.io.signatures import Banner
 
 # The two ends with a line feed between them, as in `(1, 2)`, `1: 2`, `1,2;` and `1 -> 2`.
 _PUNCTUATED = re.compile(rb"[(\[][^)\]]*\n.*|.*:\n.*|.*\n(.*;|<?[-=]+>|--)", re.DOTALL)
@@ -28,48 +30,38 @@ def may_be_row(comment: bytes) -> bool:
 class Doubts:
     """Each check raises ValueError, which names the options that settle the matter."""
 
-    def __init__(self, layout: Layout, choice: Choice, options: Options) -> None:
-        self._layout, self._choice, self._options = layout, choice, options
+    def __init__(self, layout: Layout, roles: Roles, options: Options, banner: Banner) -> None:
+        self._layout, self._roles, self._options, self._banner = layout, roles, options, banner
 
     def check_sample(self) -> None:
-        layout, choice = self._layout, self._choice
+        layout, roles = self._layout, self._roles
         line, first = layout.rows[0]
-        if choice.guessed and choice.weight is not None and choice.weight < len(first):
-            field = first[choice.weight]
-            is_named = choice.time is None and names_a_time(layout.name(choice.weight))
-            if is_named or (not is_number(field) and is_date(field)):
-                raise self._times_as_weights(decode_name(field))
-        ends = [b"\n".join(row[choice.u : choice.v + 1])[:500] for _, row in layout.rows]
+        if line == self._banner.size_line:
+            raise LineError(
+                line,
+                "this is the size of a Matrix Market matrix, and no edge. Read the file without "
+                f"--format and --skip, or give --skip {line} to take its entries as edges",
+            )
+        ends = [b"\n".join(row[roles.u : roles.v + 1])[:500] for _, row in layout.rows]
         is_guessed = self._options.columns is None and layout.names is None
         if is_guessed and all(map(_PUNCTUATED.fullmatch, ends)):
             raise LineError(
                 line,
-                f"the ends would be {' and '.join(map(shown, first[choice.u : choice.v + 1]))}. "
+                f"the ends would be {' and '.join(map(shown, first[roles.u : roles.v + 1]))}. "
                 "Remove the punctuation, or choose the columns with --columns",
             )
 
     def check_times(self, edges: EdgeList) -> None:
-        if not self._choice.guessed or self._choice.time is not None:
+        if not self._roles.weighing.guessed or self._roles.time is not None:
             return
-        if looks_like_times(edges.weight):
-            raise self._times_as_weights(str(edges.weight[0]))
         is_first_a_time = len(edges) >= _ENOUGH_ROWS and looks_like_times(edges.u)
         if is_first_a_time and edges.v.max() < 10**7 < edges.u.max():
-            choice = self._choice
-            first, u, v = map(self._layout.name, (choice.u, choice.v, choice.weight or 0))
+            roles = self._roles
+            first, u, v = map(self._layout.name, (roles.u, roles.v, roles.weighing.position or 0))
             raise ValueError(
                 f"column {first} looks like times ({edges.u[0]}), not vertices. Give --columns "
                 f"{u},{v} --time {first}, or --columns {first},{u},{v} if it does hold vertices"
             )
-
-    def _times_as_weights(self, example: str) -> ValueError:
-        choice = self._choice
-        u, v, third = map(self._layout.name, (choice.u, choice.v, choice.weight or 0))
-        return ValueError(
-            f"column {third} looks like times ({example[:40]}), not weights. Give --columns "
-            f"{u},{v} --time {third} to insert edges of weight 1 in that order, or --columns "
-            f"{u},{v},{third} if it does hold weights"
-        )
 
     def check_header(self, edges: EdgeList) -> None:
         names, line = self._layout.names, self._layout.header_line
@@ -80,7 +72,7 @@ class Doubts:
             return
         if len(names) > 2 and names_the_ends(names):
             return
-        for name in names[self._choice.u], names[self._choice.v]:
+        for name in names[self._roles.u], names[self._roles.v]:
             if has_vertex(edges, name):
                 raise LineError(
                     line,
@@ -90,39 +82,52 @@ class Doubts:
 
     def check_comments(self, comments: list[tuple[int, bytes]], edges: EdgeList) -> None:
         """Refuses a line such as `#python,java,3`, unless it is a known vertex's row put aside."""
-        layout, choice = self._layout, self._choice
-        if self._options.comments is not None or choice.u != 0:
+        if self._options.comments is not None:
             return
-        known = None
+        layout, roles, known = self._layout, self._roles, None
         for line, text in comments:
-            rows = split_rows(text + b"\n", line, layout.delimiter, "", 1)
-            fields = [decode_name(field) for field in rows[0][1]] if rows else []
-            if not may_be_row(text) or filled_width(fields) != layout.width:
-                continue
-            if choice.weight is not None and not is_number(fields[choice.weight].encode()):
-                continue
-            if edges.u.dtype.kind == "i" and whole_number(fields[choice.v]) is None:
+            if not (fields := self._as_row(line, text, edges)):
                 continue
             if known is None:
                 known = set(map(str, {*edges.u.tolist(), *edges.v.tolist()}))
             bare = fields[0].lstrip(layout.comments)
-            if fields[0] not in known and (bare in known or is_number(bare.encode())):
+            is_numbered = is_number(bare.encode()) and any(map(str.isdigit, known))
+            starts_with_end = 0 in (roles.u, roles.v)
+            if starts_with_end and fields[0] not in known and (bare in known or is_numbered):
                 continue
-            if fields[0] in known or fields[choice.v] in known or choice.weight is not None:
+            has_weight = roles.weighing.position is not None or is_dictionary(fields[-1].encode())
+            if has_weight or fields[roles.u] in known or fields[roles.v] in known:
                 raise LineError(
                     line,
                     f"{shown(text)} may be a comment or an edge. Give --comments none to read "
                     f"such lines as edges, or --comments '{text[:1].decode()}' to skip them",
                 )
 
+    def _as_row(self, line: int, text: bytes, edges: EdgeList) -> list[str] | None:
+        """The comment's fields, if it has the shape of the rows."""
+        layout, roles, weight = self._layout, self._roles, self._roles.weighing.position
+        rows = split_rows(text + b"\n", line, layout.delimiter, "", 1)
+        fields = [decode_name(field) for field in rows[0][1]] if rows else []
+        if not filled_width(fields) <= layout.width <= len(fields):
+            return None
+        if not (may_be_row(text) and fields[roles.u] and fields[roles.v]):
+            return None
+        if weight is not None and not is_number(fields[weight].encode()):
+            return None
+        ends = [fields[end] for end in (roles.u, roles.v) if end]
+        return None if edges.u.dtype.kind == "i" and None in map(whole_number, ends) else fields
+
     def remarks(self, edges: EdgeList) -> list[str]:
         """What is too common in a sound file to stop for."""
         u, v, weight = edges.u, edges.v, edges.weight
         remarks = []
-        could_be_times = self._choice.guessed and edges.time is None and len(u) >= _ENOUGH_ROWS
+        could_be_times = (
+            self._roles.weighing.guessed and edges.time is None and len(u) >= _ENOUGH_ROWS
+        )
         if could_be_times and weight[0] < weight[-1] and (weight[1:] >= weight[:-1]).all():
             remarks.append("the weights only rise (if they are times, see --time)")
         is_bare = self._layout.names is None and u.dtype.kind == "i" and len(u) > 2
-        if is_bare and v[0] == len(u) - 1 and u[0] >= max(u.max(), v[1:].max()):
+        is_count = is_bare and (v[0] == len(u) - 1 or (u[0] == v[0] and weight[0] == len(u) - 1))
+        if is_count and u[0] >= max(u.max(), v[1:].max()):
             remarks.append("the first row is an edge (if it counts vertices and edges, see --skip)")
         return remarks

@@ -6,25 +6,44 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Hashable, Sequence
-from decimal import Decimal
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.columns import to_list
+from incflow._core.io import Texts, gather
 from incflow.edges import EdgeList
 from incflow.graphs import has_vertex, unknown_label, vertices_near
-from incflow.graphs.foreign import label_array
-from incflow.io.faults import shown
-from incflow.io.table import TEXT, Cells
+from incflow.graphs.cells import TEXT, Cells, decoded
+from incflow.graphs.faults import shown
+from incflow.graphs.labels import (
+    Numerals,
+    as_text,
+    integers_as_text,
+    label_array,
+    relabelled,
+    strings_of,
+    whole_number,
+)
+from incflow.graphs.numbers import is_number
+from incflow.io.options import Options
 
-_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,99})([.,][0-9]{0,99})?([eE][-+]?[0-9]{1,2})?")
 # How a spreadsheet saves a number of 12 digits or more.
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+(1[1-9]|[2-9][0-9])")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,]000")
 _WIDE_DIGITS = re.compile("[0-9\uff10-\uff19]+")
-# Among ASCII labels between zero bytes, only these can call for a change or a complaint.
-_NEEDS_CARE = (b"\0\0", b"\0 ", b" \0", b"\t", b"\n", b'="', b"E+")
+# Among ASCII labels between zero bytes, only these can call for a change or a complaint. Each comes
+# with a byte of it, which is much quicker to look for.
+_NEEDS_CARE = (
+    (b" ", b"\0 "),
+    (b" ", b" \0"),
+    (b"\t", b"\t"),
+    (b"\n", b"\n"),
+    (b"=", b'="'),
+    (b"+", b"E+"),
+)
 _PADDING = " \t\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 
 
@@ -38,16 +57,6 @@ def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
 
 
-def whole_number(text: str) -> int | None:
-    """The integer that `text` spells, as 10 or 1.0e+01 do, and 010 and +10 do not."""
-    if not (found := _WHOLE.fullmatch(text)) or text == "-0":
-        return None
-    if found[3] is None:
-        return None if (found[2] or "").strip(".,0") else int(text[: found.end(1)])
-    numerator, denominator = Decimal(text.replace(",", ".")).as_integer_ratio()
-    return numerator if denominator == 1 else None
-
-
 def stream_label(text: str, *, labels: str | None = None) -> Hashable:
     """The label that `text` has in a live pipe, where each is judged on its own."""
     text = _tidy(text)
@@ -58,55 +67,110 @@ def stream_label(text: str, *, labels: str | None = None) -> Hashable:
 def find_label(edges: EdgeList, text: str, *, option: str) -> Hashable:
     """The vertex that `text` names. Raises ValueError, with near matches, if there is none."""
     number = whole_number(_tidy(text))
-    for label in [_tidy(text)] if number is None else [number, _tidy(text)]:
-        if has_vertex(edges, label):
+    for label in dict.fromkeys([number, _tidy(text), text]):
+        if label is not None and has_vertex(edges, label):
             return label
     typed = number if number is not None and edges.u.dtype.kind == "i" else text
     raise unknown_label(typed, vertices_near(edges, typed), option)
 
 
+def respelled(edges: EdgeList, options: Options, *, live: bool) -> EdgeList:
+    """Applies `--labels text`, and a pipe's rule, to a format that has labels of its own."""
+    is_numbered = edges.u.dtype.kind == edges.v.dtype.kind == "i"
+    is_numbered &= isinstance(edges.declared, range) or not edges.declared
+    if options.labels != "text" and (is_numbered or not live):
+        return edges
+
+    def spell(label: Any) -> Any:
+        text = as_text(label) if options.labels == "text" else label
+        return stream_label(text, labels=options.labels) if live and isinstance(text, str) else text
+
+    source, sink = (None if x is None else spell(x) for x in (edges.source, edges.sink))
+    if is_numbered:
+        u, v = integers_as_text(edges.u), integers_as_text(edges.v)
+    else:
+        names = {x: spell(x) for x in dict.fromkeys(to_list(edges.u) + to_list(edges.v))}
+        u, v = relabelled(edges.u, names), relabelled(edges.v, names)
+    declared: Sequence[Any] = edges.declared
+    if not isinstance(declared, range):
+        declared = list(map(spell, declared))
+    elif options.labels == "text":
+        declared = Numerals(declared)
+    return replace(edges, u=u, v=v, source=source, sink=sink, declared=declared)
+
+
 class LabelReader:
-    """Reads columns that share their texts.
+    """Reads columns that share their texts, and stand at `positions` in rows of some `width`.
 
     In a file, the labels are integers if all spell one, and otherwise all text. A `live` reader
-    cannot wait to see all, and follows `stream_label`.
+    cannot wait to see all, and follows `stream_label`. Unless it is `strict`, it reads a label that
+    is not UTF-8 as cp1252.
     """
 
-    def __init__(self, labels: str | None, delimiter: str, *, live: bool = False) -> None:
-        self._as_text, self._delimiter, self._live = labels == "text", delimiter, live
+    def __init__(
+        self,
+        labels: str | None,
+        delimiter: str = " ",
+        positions: Sequence[int] = (0, 1),
+        width: int = 2,
+        *,
+        live: bool = False,
+        strict: bool = False,
+    ) -> None:
+        self._as_text, self._live, self._strict = labels == "text", live, strict
+        self._delimiter, self._positions, self._width = delimiter, positions, width
+        self._legacy: set[int] = set()
+        self._encodings: set[str] = set()
         self.remark: str | None = None
 
     def read(self, columns: Sequence[Cells]) -> list[NDArray[Any]]:
         if not self._as_text and not any(cells.kinds.any() for cells in columns):
             return [cells.values for cells in columns]
-        used = sorted(set(itertools.chain(*(cells.used_texts() for cells in columns))))
-        joined = b"\0".join([b"", *map(columns[0].texts.__getitem__, used), b""])
-        if joined.isascii() and not any(mark in joined for mark in _NEEDS_CARE):
-            texts = joined.decode().split("\0")[1:-1]
-        else:
-            texts = [self._text(columns, number) for number in used]
+        texts = self._texts(columns)
         labels: list[Any] = texts
-        as_text = self._as_text
-        if self._live and not as_text:
+        is_text = self._as_text
+        if self._live and not is_text:
             labels = [stream_label(text) for text in texts]
-        elif not as_text:
+        elif not is_text:
             numbers = self._as_numbers(texts, columns)
-            labels, as_text = (texts, True) if numbers is None else (numbers, False)
-        names = np.array(labels, object) if as_text else label_array(labels)
-        is_dense = not used or used[-1] == len(used) - 1
-        ends = []
+            labels, is_text = (texts, True) if numbers is None else (numbers, False)
+        if not is_text and (wholes := label_array(labels)).dtype.kind == "i":
+            return [_with_integers(cells, wholes) for cells in columns]
+
+        numerals, places = Texts(), []
         for cells in columns:
-            is_text = cells.kinds == TEXT
-            pooled = cells.values if is_text.all() else cells.values[is_text]
-            named = names.take(pooled if is_dense else _places(used, pooled))
-            if len(named) == len(cells):
-                ends.append(named)
-                continue
-            end = np.empty(len(cells), names.dtype)
-            integers = cells.values[~is_text]
-            end[is_text], end[~is_text] = named, integers_as_text(integers) if as_text else integers
-            ends.append(end)
-        return ends
+            places.append(cells.values)
+            if not cells.kinds.all():
+                is_integer, places[-1] = cells.kinds != TEXT, cells.values.copy()
+                places[-1][is_integer] = len(labels) + numerals.numerals(cells.values[is_integer])
+        labels += map(str if is_text else int, strings_of(numerals))
+        return [gather(labels, numbers) for numbers in places]
+
+    def _texts(self, columns: Sequence[Cells]) -> list[str]:
+        """By number. One that no cell holds is "0"."""
+        pool = columns[0].texts
+        used: Sequence[int] = range(len(pool))
+        if any(cells.is_part for cells in columns):
+            used = sorted(set(itertools.chain(*(cells.used_texts() for cells in columns))))
+        joined = b"\0" + pool.joined()
+        needs_care = any(byte in joined and mark in joined for byte, mark in _NEEDS_CARE)
+        if (
+            len(used) == len(pool)
+            and joined.isascii()
+            and not needs_care
+            and pool.find(b"") is None
+        ):
+            return strings_of(pool)
+        texts = ["0"] * len(pool)
+        self._legacy.clear()
+        for number in used:
+            try:
+                texts[number] = self._text(pool[number], number)
+            except ValueError as error:
+                raise _first_fault(columns, number, str(error)) from None
+        if self._legacy:
+            self._check_distinct(columns, texts, used)
+        return texts
 
     def _as_numbers(self, texts: list[str], columns: Sequence[Cells]) -> list[int] | None:
         is_mixed = any(cells.kinds.any() and not cells.kinds.all() for cells in columns)
@@ -121,43 +185,79 @@ class LabelReader:
             numbers.append(number)
         return numbers
 
-    def _text(self, columns: Sequence[Cells], number: int) -> str:
-        raw = columns[0].texts[number]
-        try:
-            text = _tidy(raw.decode())
-        except UnicodeDecodeError:
-            problem = (
-                f"the label {shown(raw)} is not UTF-8. Give the file's --encoding: with cp1252, "
-                f"which is usual on Windows, it reads {shown(raw.decode('cp1252', 'replace'))}"
+    def _text(self, raw: bytes, number: int) -> str:
+        text = _tidy(raw.decode() if raw.isascii() else self._decode(raw, number))
+        if text.startswith('="') and text.endswith('"'):  # keeps 007 whole in a spreadsheet
+            text = text[2:-1]
+        if not text:
+            raise ValueError("an end of the edge is missing")
+        if "\n" in text and self._holds_rows(text):
+            raise ValueError(f"a quote runs over several rows: {shown(text)}")
+        if "E+" in text and not self._as_text and _ROUNDED.fullmatch(text):
+            raise ValueError(
+                f"the label {text} looks rounded by a spreadsheet, which merges vertices. "
+                "Save the column as text, or give --labels text to take it as it is"
             )
-        else:
-            if text.startswith('="') and text.endswith('"'):  # keeps 007 whole in a spreadsheet
-                text = text[2:-1]
-            if not text:
-                problem = "an end of the edge is missing"
-            elif "\n" in text and self._delimiter in text:
-                problem = f"a quote runs over several rows: {shown(text)}"
-            elif "E+" in text and not self._as_text and _ROUNDED.fullmatch(text):
-                problem = (
-                    f"the label {text} looks rounded by a spreadsheet, which merges vertices. "
-                    "Save the column as text, or give --labels text to take it as it is"
+        return text
+
+    def _decode(self, raw: bytes, number: int) -> str:
+        try:
+            text, encoding = raw.decode(), "utf-8"
+        except UnicodeDecodeError:
+            text, encoding = decoded(raw), "cp1252"
+            if self._strict or "\ufffd" in text:
+                raise ValueError(
+                    f"the label {shown(raw)} is not UTF-8{'' if self._strict else ', nor cp1252'}. "
+                    f"Give the file's --encoding: with cp1252 it reads {shown(text)}"
+                ) from None
+            self._legacy.add(number)
+        # A pipe forgets its labels, and so could not tell whether two encodings give the same.
+        if self._live and self._encodings - {encoding}:
+            raise ValueError(
+                f"the label {shown(text)} is in {encoding}, unlike earlier ones, so that two "
+                "labels could merge. Convert the input to one encoding, or give its --encoding"
+            )
+        self._encodings.add(encoding)
+        return text
+
+    def _check_distinct(self, columns: Sequence[Cells], texts: list[str], used: Any) -> None:
+        pool, first = columns[0].texts, {}
+        for number in used:
+            other: int = first.setdefault(texts[number], number)
+            if self._legacy & {number, other} and pool[number].strip() != pool[other].strip():
+                raise _first_fault(
+                    columns,
+                    number,
+                    f"the file is not UTF-8, and as cp1252 the labels {pool[other][:60]!r} and "
+                    f"{pool[number][:60]!r} would merge into {shown(texts[number])}. Convert it to "
+                    "one encoding, or give its --encoding",
                 )
-            else:
-                return text
-        faults = [x.text_fault(number, problem) for x in columns if number in x.used_texts()]
-        raise min(faults, key=lambda fault: fault.line)
+
+    def _holds_rows(self, text: str) -> bool:
+        """Whether a label of several lines is rather what stands between two stray quotes."""
+        delimiter = None if self._delimiter == " " else self._delimiter
+        first, *middle, last = (line.split(delimiter) for line in text.split("\n"))
+
+        def is_data(fields: list[str], count: int) -> bool:
+            is_prose = len(fields) > 1 and all(x.startswith(" ") for x in fields[1:])
+            is_full = len(fields) == count and all(map(str.strip, fields))
+            return is_full and (not is_prose or is_number(fields[-1].strip().encode()))
+
+        return any(is_data(fields, self._width) for fields in middle) or any(
+            is_data(first, self._width - x)
+            and len(last) == x + 1
+            and (x == 0 or len(first) > 1 or not last[-1].startswith(" "))
+            for x in self._positions
+        )
 
 
-def _places(used: list[int], numbers: NDArray[np.int64]) -> NDArray[np.intp]:
-    """Where each of `numbers` stands in `used`, which ascends."""
-    if used[-1] > 16 * len(numbers):
-        return np.searchsorted(used, numbers)
-    places = np.zeros(used[-1] + 1, np.intp)
-    places[used] = np.arange(len(used))
-    return places[numbers]
+def _with_integers(cells: Cells, labels: NDArray[np.int64]) -> NDArray[np.int64]:
+    end, is_text = cells.values.copy(), cells.kinds == TEXT
+    end[is_text] = labels[cells.values[is_text]]
+    return end
 
 
-def integers_as_text(integers: NDArray[np.int64], prefix: str = "") -> NDArray[Any]:
-    """Equal integers share one string."""
-    distinct, places = np.unique(integers, return_inverse=True)
-    return np.array([f"{prefix}{x}" for x in distinct.tolist()], object)[places]
+def _first_fault(columns: Sequence[Cells], number: int, message: str) -> ValueError:
+    """The error for the first row that holds text `number`."""
+    holding = np.logical_or.reduce([cells.holding(number) for cells in columns])
+    return columns[0].fault(np.argmax(holding), message)

@@ -8,19 +8,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from incflow._core.io import split_rows
-from incflow.graphs.headers import WEIGHT_WORDS, find_ends, plain
-from incflow.io.dates import is_date
-from incflow.io.faults import LineError, shown
+from incflow.graphs.cells import decoded
+from incflow.graphs.dates import is_date
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.names import WEIGHT_WORDS, find_ends, plain
+from incflow.graphs.numbers import is_number
+from incflow.io.dictionaries import is_dictionary
 from incflow.io.lines import Lines
-from incflow.io.numbers import is_number
 from incflow.io.options import Options
-from incflow.io.table import check_columns, filled_width
+from incflow.io.rows import check_columns, filled_width
 
 _SAMPLE_ROWS = 200
 _JUDGED_COLUMNS = 40
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([ -!#-~\t])"?[,;\t]*\n', re.IGNORECASE)
 _SPACED_NUMBERS = re.compile(rb"[-+.,\de]*\d(\s+[-+.,\de]*\d)+")
 _SPACED_ROW = re.compile(rb"[^\s,]+\s+[^\s,]+\s+(\{.*|\d+,\d+(\s[^,]*)?)")
+_OPEN_QUOTE = re.compile(rb'[,;\t|]"[^"]*\Z')
 _NUMBERED_PAIR = re.compile(r"([^\W\d]{3,}[ _]?)1\n(?:\1)2")
 _MISSING = {"", "na", "nan", "null", "none"}
 # As likely to be two vertices as the names of two columns.
@@ -41,6 +44,7 @@ class Layout:
     rows: list[Row]
     width: int
     titles: int
+    header_width: int = 0
 
     def name(self, position: int) -> str:
         """What an option can call the column."""
@@ -62,6 +66,14 @@ def find_layout(lines: Lines, options: Options, wanted: Sequence[object]) -> Lay
     lines.sample(marks.encode())
     while True:
         text, line = lines.head(), lines.number
+        if (
+            lines.live
+            and text.count(b'"') % 2
+            and _OPEN_QUOTE.search(text)
+            and text.count(b"\n") < 5
+            and lines.extend()
+        ):
+            continue
         chosen = delimiter or _find_delimiter(text, marks)
         comments = marks.replace(chosen, "")
         rows = split_rows(text, line, chosen, comments, _SAMPLE_ROWS)
@@ -152,14 +164,13 @@ def _lay_out(
     ):
         names.insert(0, "")  # R writes no name over its row numbers
     width = max(filled_width(names), *(min(filled_width(row), len(names)) for _, row in below))
-    return Layout(delimiter, comments, names[:width], line, below, width, remarks + start)
+    return Layout(
+        delimiter, comments, names[:width], line, below, width, remarks + start, len(first)
+    )
 
 
 def decode_name(field: bytes) -> str:
-    try:
-        return field.decode().strip()
-    except UnicodeDecodeError:
-        return field.decode("cp1252", "replace").strip()
+    return decoded(field).strip()
 
 
 def names_the_ends(names: Sequence[str]) -> bool:
@@ -169,7 +180,8 @@ def names_the_ends(names: Sequence[str]) -> bool:
 
 
 def _value_columns(fields: Fields) -> set[int]:
-    return {i for i, x in enumerate(fields[:_JUDGED_COLUMNS]) if is_number(x) or is_date(x)}
+    judged = enumerate(fields[:_JUDGED_COLUMNS])
+    return {i for i, x in judged if is_number(x) or is_date(x) or is_dictionary(x)}
 
 
 class _Sample:
@@ -213,6 +225,9 @@ class _Sample:
         filled = [field for field in row if field]
         if is_number(filled[0]) or self._recurs(index):
             return False
+        values = _value_columns(row)
+        if len(filled) > 2 and values and values == self._numeric & set(range(filled_width(row))):
+            return False  # a row of data whose last cells are empty
         if is_last and self._numeric and is_number(re.split(rb"[\s,;|]", filled[-1])[-1]):
             return False  # a row of data, with another delimiter or a field too few
         if len(filled) == 1 or (self._delimiter == " " and len(row) > self._width):

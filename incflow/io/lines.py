@@ -10,10 +10,15 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from incflow.io.faults import LineError
-from incflow.io.limits import MAX_LINE_BYTES, MAX_LINES, MAX_PREAMBLE_BYTES
+import numpy as np
+
+from incflow._base.stopping import checkpoint
+from incflow.graphs.faults import LineError
+from incflow.io.limits import MAX_DOCUMENT_BYTES, MAX_LINE_BYTES, MAX_LINES, MAX_PREAMBLE_BYTES
 
 _SAMPLE_BYTES = 2**16
+_START_BYTES = 2**20
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,200}encoding=["']([-\w]+)""")
 _COLOUR = re.compile(rb"\x1b\[[\d;]{0,20}m")
 _FENCE = re.compile(rb"^```\w{0,20}$", re.MULTILINE)
 _MARKS = (
@@ -30,18 +35,23 @@ _UNMARKED = (
     (rb"(\0[\t-~]){2}", "utf-16-be"),
 )
 _OTHER_FILES = (
-    (rb"PAR1.*\0|ARROW1\0", "a Parquet or Arrow file: load it as a data frame, or save it as CSV"),
-    (rb"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"),
+    (rb"ARROW1\0", "an Arrow or Feather file: load it as a data frame, or save it as Parquet"),
+    (rb"\xd0\xcf\x11\xe0", "an old or locked Excel workbook: save the sheet as CSV or xlsx"),
     (rb"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first, or pipe it from zstdcat"),
     (rb"7z\xbc\xaf|Rar!\x1a|\x1f\x9d|\x04\x22\x4d\x18", "packed in a way not read here: unpack it"),
     (rb"\x93NUMPY", "a NumPy array: load it, and pass it as the graph"),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB file: load it with scipy.io.loadmat"),
+    (rb"II\*\0|MM\0\*", "a TIFF raster, which holds cells and no edges: save an edge list"),
     (rb"%PDF-\d", "a PDF document"),
 )
 
 
 class Lines:
-    """The text still to be read. `number` is that of its first line."""
+    """The text still to be read. `number` is that of its first line.
+
+    `is_strict` says that the encoding was stated. Otherwise, `is_legacy` says that some of the text
+    is not UTF-8, and so counts as cp1252.
+    """
 
     def __init__(self, pieces: Iterator[bytes], encoding: str | None, *, live: bool) -> None:
         self.number = 1
@@ -51,8 +61,55 @@ class Lines:
             if re.match(pattern, head[:64], re.DOTALL):
                 raise ValueError(f"it is {what}")
         self.encoding = _encoding(head, encoding)
-        self._blocks = _blocks(_as_utf8(itertools.chain([head], pieces), self.encoding))
+        self.is_strict = encoding is not None or head.startswith(codecs.BOM_UTF8)
+        self.is_legacy = self._is_split = False
+        self._pieces = _as_utf8(itertools.chain([head], pieces), self.encoding)
+        self._start = b""
+        self._blocks = self._split()
         self._held: deque[bytes] = deque()
+
+    def _split(self) -> Iterator[bytes]:
+        self._is_split = True
+        for block in _blocks(itertools.chain([self._start], self._pieces)):
+            if not (self.is_strict or self.is_legacy or block.isascii()):
+                self.is_legacy = not _is_utf8(block)
+            yield block
+
+    def start(self) -> bytes:
+        """Enough to tell a document by, whose lines may be of any length. Without leading space."""
+        if self._is_split:
+            return self.head()[:_START_BYTES].lstrip()
+        while True:
+            text = self._start[:_START_BYTES].removeprefix(codecs.BOM_UTF8).lstrip()
+            is_open = re.fullmatch(rb"[\[{](\s*|[^\n\r]*)|", text)
+            if not is_open or len(self._start) >= _START_BYTES:
+                return text
+            if (piece := next(self._pieces, None)) is None:
+                return text
+            self._start += piece
+
+    def text(self) -> str:
+        """All that is left, as one document."""
+        data = bytearray()
+        for piece in self if self._is_split else itertools.chain([self._start], self._pieces):
+            data += piece
+            checkpoint()
+            if len(data) > MAX_DOCUMENT_BYTES:
+                raise ValueError(
+                    f"it is larger than the limit of {MAX_DOCUMENT_BYTES >> 30} GiB for a format "
+                    "that is read whole. Save the edges as CSV or Parquet"
+                )
+        try:
+            return data.decode("utf-8-sig")
+        except UnicodeDecodeError as error:
+            line = self.number + data.count(b"\n", 0, error.start)
+        if declared := _DECLARED.match(data):
+            self.encoding = declared[1].decode().lower()
+        self.is_legacy = self.encoding == "utf-8" and not (self.is_strict or declared)
+        try:
+            return data.decode("cp1252" if self.is_legacy else self.encoding)
+        except (UnicodeDecodeError, LookupError):
+            raise LineError(line, "the text is not UTF-8; give its --encoding") from None
 
     def head(self) -> bytes:
         """The lines read ahead so far."""
@@ -63,7 +120,7 @@ class Lines:
     def extend(self) -> bool:
         """Reads further ahead. False at the end."""
         if len(self.head()) > MAX_PREAMBLE_BYTES:
-            raise ValueError(f"no table starts within the first {MAX_PREAMBLE_BYTES >> 20} MiB")
+            raise ValueError(f"no table starts within the limit of {MAX_PREAMBLE_BYTES >> 20} MiB")
         block = next(self._blocks, b"")
         self._held.append(block)
         return bool(block)
@@ -127,6 +184,14 @@ class Lines:
         yield rewind
 
 
+def _is_utf8(block: bytes) -> bool:
+    try:
+        block.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def _encoding(head: bytes, given: str | None) -> str:
     """A byte-order mark overrules the option."""
     for mark, encoding in _MARKS:
@@ -159,6 +224,7 @@ def _blocks(pieces: Iterator[bytes]) -> Iterator[bytes]:
     line, after_return = 1, False
     partial = bytearray()
     for piece in filter(None, pieces):
+        checkpoint()
         text = piece[1:] if after_return and piece.startswith(b"\n") else piece
         after_return = piece.endswith(b"\r")
         if b"\r" in text:
@@ -172,7 +238,7 @@ def _blocks(pieces: Iterator[bytes]) -> Iterator[bytes]:
         if len(partial) + (text.find(b"\n") if end else len(text)) > MAX_LINE_BYTES:
             raise LineError(line, f"it is longer than the limit of {MAX_LINE_BYTES >> 20} MiB")
         if end:
-            line += text.count(b"\n")
+            line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
             if line > MAX_LINES:
                 raise ValueError(f"it has more than the limit of {MAX_LINES} lines")
             yield _without_marks(b"".join([partial, memoryview(text)[:end]]))

@@ -8,23 +8,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow.edges import EdgeList
-from incflow.graphs.arcs import matrix_arcs
-from incflow.graphs.headers import choose_columns
-from incflow.io.faults import LineError, shown
+from incflow.edges import EdgeList, Weights
+from incflow.graphs.assembly import edges_of
+from incflow.graphs.cells import AS_AMOUNT, AS_VALUE
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.matrices import matrix_arcs
+from incflow.graphs.names import find_column
+from incflow.graphs.table import Kind, fixed_table
 from incflow.io.limits import MAX_ROWS
 from incflow.io.lines import Lines
-from incflow.io.numbered import check_complete, declared_count, excess, undirected, vertex_numbers
-from incflow.io.numbers import NumberReader
+from incflow.io.numbered import (
+    NOT_FOR_NUMBERED,
+    check_complete,
+    declared_count,
+    excess,
+    number_reader,
+    vertex_numbers,
+)
 from incflow.io.options import Options
-from incflow.io.table import AS_VALUE, Table
+from incflow.io.rows import RowReader
 
 _VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
 
 
 def read_matrix_market(lines: Lines, options: Options) -> EdgeList:
-    options.refuse("Matrix Market")
-    is_dense, field, is_symmetric = _banner(lines)
+    options.refuse("Matrix Market", *NOT_FOR_NUMBERED)
+    is_dense, field, symmetry = _banner(lines)
+    is_symmetric = symmetry != "general"
     line, text = lines.first(b"%") or (lines.number, b"")
     sizes = text.split(None, 3)
     if len(sizes) != 3 - is_dense:
@@ -42,11 +52,16 @@ def read_matrix_market(lines: Lines, options: Options) -> EdgeList:
 
     width = 2 + _VALUES_PER_ENTRY[field]
     position = _value_position(options, width)
+    if symmetry == "hermitian" and position == 3:
+        raise ValueError(
+            "the imaginary part of a hermitian matrix has opposite weights in the two directions. "
+            "--columns 1,2,3 takes its real part"
+        )
     absent = 2 * is_dense
     wanted = [x - absent for x in (0, 1, position) if x is not None and x >= absent]
-    table = Table(
+    table = RowReader(
         lines,
-        [(x, AS_VALUE) for x in wanted or [0]],
+        [(x, AS_VALUE if x + absent < 2 else AS_AMOUNT) for x in wanted or [0]],
         (width - absent, width - absent),
         comments="%",
         advice=f" as in a {field} matrix",
@@ -58,26 +73,33 @@ def read_matrix_market(lines: Lines, options: Options) -> EdgeList:
         u, v = _dense_positions(count, is_symmetric)
     else:
         u, v = (vertex_numbers(cells, count) for cells in columns[:2])
-    values = np.ones(size, np.int64)
+    entries = Weights(np.ones(size, np.int64))
     if position is not None or is_dense:
-        values = NumberReader("entry", options.decimal or "point").read(columns[-1])
+        entries = number_reader("entry", options).weights(columns[-1], signed=True)
     if position is None:
-        values = (values != 0).astype(np.int64)
+        entries = Weights((entries.values != 0).astype(np.int64))
 
-    entries = EdgeList(u, v, values, declared=range(1, count + 1))
-    arcs, rows, is_laplacian = matrix_arcs(entries, lambda row: f"line {places[row]}")
+    rows, weights, is_laplacian = matrix_arcs(u, v, entries, lambda row: f"line {places[row]}")
+    u, v, places = u[rows], v[rows], places[rows]
+    if is_symmetric:
+        _check_one_triangle(u, v, places)
     kind = (
         "Laplacian or admittance matrix, diagonal left out" if is_laplacian else "adjacency matrix"
     )
-    arcs = replace(arcs, description=f"Matrix Market {kind}")
-    if not is_symmetric:
-        return undirected(arcs, places[rows], options)
-    _check_one_triangle(arcs, places[rows])
-    return replace(arcs, description=f"{arcs.description}, symmetric")
+    arcs = fixed_table(
+        u,
+        v,
+        weights,
+        kind=Kind.EDGES if is_symmetric else Kind.MATRIX,
+        lines=places,
+        description=f"Matrix Market {kind}{', symmetric' * is_symmetric}",
+        declared=range(1, count + 1),
+    )
+    return edges_of(arcs, replace(options, columns=None))
 
 
-def _banner(lines: Lines) -> tuple[bool, str, bool]:
-    """Whether the matrix is dense, its field, and whether only one triangle is listed."""
+def _banner(lines: Lines) -> tuple[bool, str, str]:
+    """Whether the matrix is dense, its field, and its symmetry."""
     line, text = lines.first(b"") or (lines.number, b"")
     words = text[:200].decode(errors="replace").lower().lstrip("% ").split()
     if (
@@ -89,19 +111,21 @@ def _banner(lines: Lines) -> tuple[bool, str, bool]:
         or words[4] not in ("general", "symmetric", "skew-symmetric", "hermitian")
     ):
         raise LineError(
-            line, f"{shown(text)} is not like '%%MatrixMarket matrix coordinate real symmetric'"
+            line,
+            f"{shown(text)} is no Matrix Market banner, such as "
+            "'%%MatrixMarket matrix coordinate real symmetric'",
         )
-    if words[4] == "skew-symmetric" or words[3:] == ["complex", "hermitian"]:
+    if words[4] == "skew-symmetric":
         raise LineError(line, f"a {words[4]} matrix has opposite weights in the two directions")
-    return words[2] == "array", words[3].removeprefix("unsigned-"), words[4] != "general"
+    return words[2] == "array", words[3].removeprefix("unsigned-"), words[4]
 
 
 def _value_position(options: Options, width: int) -> int | None:
     if options.columns is not None:
-        choice = choose_columns(None, width, options.columns, None)
-        if (choice.u, choice.v) != (0, 1) or choice.weight in (0, 1):
+        u, v, *rest = (find_column(x, None, width, "--columns") for x in options.columns)
+        if (u, v) != (0, 1) or rest in ([0], [1]):
             raise ValueError("for a Matrix Market file, --columns is 1,2 or 1,2,3 or 1,2,4")
-        return choice.weight
+        return rest[0] if rest else None
     if width == 4:
         raise ValueError(
             "the matrix is complex: --columns 1,2,3 takes its real part, and --columns 1,2,4 its "
@@ -118,8 +142,7 @@ def _dense_positions(count: int, is_symmetric: bool) -> tuple[NDArray[Any], NDAr
     return row.astype(np.int64) + 1, column.astype(np.int64) + 1
 
 
-def _check_one_triangle(edges: EdgeList, lines: NDArray[Any]) -> None:
-    u, v = edges.u, edges.v
+def _check_one_triangle(u: NDArray[Any], v: NDArray[Any], lines: NDArray[Any]) -> None:
     above, below = np.flatnonzero(u < v), u > v
     if len(above) and below.any():
         twice = np.isin(u[above] << 32 | v[above], v[below] << 32 | u[below])

@@ -11,15 +11,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from incflow.edges import EdgeList
+from incflow.edges import EdgeList, weights_of, with_weights
 from incflow.graphs.arcs import DirectedError, fold_arcs
-from incflow.io.faults import LineError, shown
+from incflow.graphs.assembly import edges_of
+from incflow.graphs.cells import AS_AMOUNT
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.table import Kind, fixed_table
+from incflow.graphs.weights import constant
 from incflow.io.limits import MAX_ROWS
 from incflow.io.lines import Lines
-from incflow.io.numbered import check_complete, declared_count, vertex_numbers
-from incflow.io.numbers import NumberReader
+from incflow.io.numbered import (
+    NOT_FOR_NUMBERED,
+    check_complete,
+    declared_count,
+    number_reader,
+    vertex_numbers,
+)
 from incflow.io.options import Options
-from incflow.io.table import AS_VALUE, Table
+from incflow.io.rows import RowReader
 
 _SAMPLE_LINES = 200
 _NAME = re.compile(r"\.(graph|metis)(\.\w+)?$", re.IGNORECASE)
@@ -28,7 +37,7 @@ _HEADER = re.compile(rb"(\d+)\s+(\d+)(?:\s+0*([01]{1,3})(?:\s+(\d{1,6}))?)?")
 
 
 def read_metis(lines: Lines, options: Options) -> EdgeList:
-    options.refuse("METIS", "columns")
+    options.refuse("METIS", "columns", *NOT_FOR_NUMBERED)
     line, text = lines.first(b"%") or (lines.number, b"")
     if not (header := _HEADER.fullmatch(text)):
         raise LineError(
@@ -40,7 +49,7 @@ def read_metis(lines: Lines, options: Options) -> EdgeList:
     has_weights = step == 2
     lines.skip_through(line)
 
-    table = Table(lines, [(0, AS_VALUE)], None, comments="%")
+    table = RowReader(lines, [(0, AS_AMOUNT)], None, comments="%")
     most = min(2 * size * step + leading * count, 2 * MAX_ROWS)
     (cells,) = table.read(most, f"the lists hold more than the {size} edges of the METIS header")
     # An empty line is a vertex without neighbours, and a comment is no vertex.
@@ -62,23 +71,26 @@ def read_metis(lines: Lines, options: Options) -> EdgeList:
         cells = cells[np.arange(len(cells)) - np.repeat(starts, lengths) >= leading]
     neighbours = cells[::step]
     u, v = np.repeat(owners, (lengths - leading) // step), vertex_numbers(neighbours, count)
-    weight = np.ones(len(u), np.int64)
+    weights = constant(1, len(u))
     if has_weights:
-        weight = NumberReader("weight", options.decimal or "point").weights(cells[1::2])
+        weights = number_reader("weight", options).weights(cells[1::2])
     if not is_multigraph:
         check_complete((len(u) + int((u == v).sum())) // 2, size, "edges in METIS format")
     description = "METIS" if has_weights else "METIS, every weight 1"
-    arcs = EdgeList(u, v, weight, description=description, declared=range(1, count + 1))
+    kind, arcs = Kind.EDGES, with_weights(EdgeList(u, v, weights.values), weights)
     try:
         # Each edge is listed at both ends by definition, so a sum would count it twice.
-        return fold_arcs(arcs, None)
+        arcs = fold_arcs(arcs, None)
     except DirectedError as error:
-        if options.arcs is not None:
-            return fold_arcs(arcs, options.arcs)
-        raise LineError(
-            neighbours.lines[error.row],
-            f"METIS lists each edge at both ends, but {error}. --arcs sum, max or min joins them",
-        ) from None
+        if options.arcs is None:
+            raise LineError(
+                neighbours.lines[error.row],
+                f"METIS lists each edge at both ends, but {error}. "
+                "--arcs sum, max or min joins them",
+            ) from None
+        kind = Kind.ARCS
+    facts = {"kind": kind, "description": description, "declared": range(1, count + 1)}
+    return edges_of(fixed_table(arcs.u, arcs.v, weights_of(arcs), **facts), options)
 
 
 def read_if_metis(lines: Lines, options: Options, name: str) -> EdgeList | None:

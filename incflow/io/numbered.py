@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow.edges import EdgeList
-from incflow.graphs.arcs import DirectedError, fold_arcs
-from incflow.io.faults import LineError, shown
+from incflow.graphs.cells import COMMA_OR_GROUP, INTEGER, REAL, Cells
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.numbers import NumberReader
 from incflow.io.limits import MAX_ROWS, MAX_VERTICES
-from incflow.io.options import Options
-from incflow.io.table import COMMA_OR_GROUP, INTEGER, REAL, Cells
+from incflow.io.options import FOR_TEXT_TABLES, FOR_TIMED_EDGES, Options
+
+NOT_FOR_NUMBERED = *FOR_TEXT_TABLES, *FOR_TIMED_EDGES
 
 
 def declared_count(line: int, field: bytes, what: str) -> int:
@@ -53,21 +51,6 @@ def vertex_numbers(cells: Cells, count: int) -> NDArray[np.int64]:
     return numbers
 
 
-def undirected(arcs: EdgeList, lines: NDArray[Any], options: Options) -> EdgeList:
-    """Folds the arcs, which stand on `lines`."""
-    rule, one_way = options.arcs, replace(arcs, reverse=np.zeros(len(arcs), np.int64))
-    if options.directed:
-        return one_way
-    try:
-        edges = fold_arcs(arcs, rule)
-    except DirectedError as error:
-        if options.directed is None and options.problem in (None, "maxflow"):
-            return one_way
-        raise LineError(
-            lines[error.row],
-            f"{error}. incflow solves undirected networks, so say how the two directions become "
-            "one edge: --arcs sum adds them, --arcs max keeps the larger, --arcs min the smaller",
-        ) from None
-    if rule is not None:
-        return edges
-    return replace(edges, description=f"{edges.description}, both directions listed equally")
+def number_reader(what: str, options: Options) -> NumberReader:
+    """For cells that were read as amounts."""
+    return NumberReader(what, options.decimal or "point", exact=options.may_follow_arcs)

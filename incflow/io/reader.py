@@ -1,58 +1,58 @@
-"""Opens an input, tells its format by its content, and runs that format's reader."""
+"""Tells an input's format by its content, and runs that format's reader."""
 
 from __future__ import annotations
 
 import contextlib
-import io
-import os
-import re
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
-from typing import IO, Any, TypeAlias
-
-import numpy as np
+from typing import Any
 
 from incflow._core.labels import MAX_EDGES
 from incflow.edges import EdgeList
 from incflow.io.delimited import EdgeTable
 from incflow.io.dimacs import read_dimacs
-from incflow.io.faults import naming
-from incflow.io.labels import integers_as_text
+from incflow.io.gml import read_gml
+from incflow.io.json_graphs import is_json_lines, read_json, stream_json_lines
+from incflow.io.labels import respelled
 from incflow.io.lines import Lines
 from incflow.io.matrix_market import read_matrix_market
 from incflow.io.metis import read_if_metis, read_metis
-from incflow.io.options import Options
+from incflow.io.opening import Source, open_lines
+from incflow.io.options import FOR_TEXT_TABLES, FOR_TIMED_EDGES, Options
+from incflow.io.pajek import read_pajek
+from incflow.io.parquet import read_parquet
+from incflow.io.signatures import Banner, document_format, line_format, read_banner
 from incflow.io.tntp import read_tntp
 from incflow.io.unpack import Unpacker
+from incflow.io.workbook import sheet_lines
+from incflow.io.xml_graphs import read_xml
 
-Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
-
-_READERS = {
+_READERS: dict[str | None, Callable[[Lines, Options], EdgeList]] = {
     "dimacs": read_dimacs,
     "mtx": read_matrix_market,
     "metis": read_metis,
     "tntp": read_tntp,
+    "graphml": read_xml,
+    "gexf": read_xml,
+    "gml": read_gml,
+    "pajek": read_pajek,
+    "json": read_json,
 }
-_BY_NETWORKX = "read it with NetworkX and pass the graph, or save an edge list"
-_OTHER_FORMATS = (
-    (rb"<!doctype html|<html", "a web page, not the data: download the raw file"),
-    (rb"version https://git-lfs", "a Git LFS pointer, not the data: download the raw file"),
-    (rb"<\?xml|<graphml|<gexf", f"XML, such as GraphML: {_BY_NETWORKX}"),
-    (rb"(creator .*\s+(version .*\s+)?)?graph\s*\[\s", f"GML: {_BY_NETWORKX}"),
-    (rb"\*(vertices|network)\b", f"a Pajek file: {_BY_NETWORKX}"),
-    (rb"(strict\s+)?(di)?graph\b[^\n,]*\{\s", f"a Graphviz file: {_BY_NETWORKX}"),
-    (rb'\{\s*"|\[\s*[\[{]', "JSON: load it and pass the edges, or save an edge list"),
-)
 
 
 def read_edges(
     path: Source,
     *,
     columns: str | Sequence[str | int] | None = None,
+    weight: str | int | bool | None = None,
+    weights: str | None = None,
     time: str | int | None = None,
+    until: str | int | None = None,
     arcs: str | None = None,
+    directed: bool | None = False,
+    problem: str | None = None,
     format: str | None = None,
+    sheet: str | int | None = None,
     header: bool | None = None,
     skip: int | None = None,
     delimiter: str | None = None,
@@ -61,15 +61,13 @@ def read_edges(
     labels: str | None = None,
     date_format: str | None = None,
     encoding: str | None = None,
-    directed: bool | None = False,
-    weights: str | None = None,
-    problem: str | None = None,
 ) -> EdgeList:
-    """Reads an edge list, or a DIMACS, Matrix Market, METIS or TNTP file, plain or compressed.
+    """Reads a graph from a file in any of the known formats, plain or compressed.
 
     Whatever is not given is told from the content, and the result's `description` says how. A
     faulty or ambiguous input raises ValueError, which names the line and the option that helps;
-    `--date-format` there is `date_format` here.
+    `--date-format` there is `date_format` here. A format whose library is not installed raises
+    ImportError.
 
     Parameters
     ----------
@@ -77,13 +75,29 @@ def read_edges(
         A path, an open file, or "-" for standard input.
     columns
         The two ends and perhaps the weight, by header name or by position from 1: a sequence, or
-        text such as "1,2,4". With two, every weight is 1.
+        text such as "1,2,4". With two and no `weight`, every weight is 1.
+    weight
+        The column or attribute that holds the weights, or False to make every weight 1.
+    weights
+        "conductance" or "resistance": what the weights of an effective resistance are, whatever
+        their name.
     time
         A column of numbers or dates, in whose stable order the edges come.
+    until
+        A column of the times when the edges leave. An empty cell means never.
     arcs
         "sum", "max" or "min": how the two directions of a pair become one edge.
+    directed
+        True makes each row or arc one-way, and the result's `reverse` the way back. Otherwise each
+        row is an edge, and a format of arcs must have both directions equal; with None, a file
+        that has not is one-way.
+    problem
+        "maxflow", "resistance" or "pnorm", to read only what that needs. By default the weights
+        are capacities, and the result still serves any problem.
     format
-        "edges", "dimacs", "mtx", "metis" or "tntp".
+        One of `incflow.io.FORMATS`.
+    sheet
+        The sheet of a workbook, by name or by number from 1.
     header
         Whether the first row names the columns.
     skip
@@ -99,117 +113,108 @@ def read_edges(
     date_format
         A pattern for `datetime.strptime`.
     encoding
-        By default UTF-8, or what a byte-order mark says.
+        By default what a byte-order mark says, else UTF-8, else cp1252.
     """
     options = Options(
-        columns, time, arcs, format, header, skip, delimiter, decimal, comments, labels,
-        date_format, encoding, directed, weights, problem,
+        columns=columns, weight=weight, weights=weights, time=time, until=until, arcs=arcs,
+        directed=directed, problem=problem, format=format, sheet=sheet, header=header, skip=skip,
+        delimiter=delimiter, decimal=decimal, comments=comments, labels=labels,
+        date_format=date_format, encoding=encoding,
     )  # fmt: skip
-    with open_lines(path, options, live=False) as (lines, unpacker):
-        edges = _read_special(lines, options, unpacker.name)
-        if edges is None:
-            edges = EdgeTable(lines, options).read()
-        if len(edges) > MAX_EDGES:
-            raise ValueError(f"it has {len(edges)} edges, and the limit is {MAX_EDGES}")
-        return _described(
-            edges, f"{len(edges)} edge{'s' * (len(edges) != 1)}", lines, unpacker, options
-        )
+    return _whole(path, options)
 
 
 def stream_edges(path: Source, **options: Any) -> Iterator[EdgeList]:
-    """As `read_edges`, but yields an edge list's rows in batches, each as soon as it has arrived.
+    """As `read_edges`, but yields the rows in batches, each as soon as it has arrived.
 
     Each label is an integer if it spells one, and text otherwise. With `time`, the rows must come
-    in order. The other formats come in one batch, at the end of the input.
+    in order. Formats other than edge lists and JSON Lines come in one batch, at the input's end.
     """
-    checked = Options(**options)
-    with open_lines(path, checked, live=True) as (lines, unpacker):
-        whole = _read_special(lines, checked, unpacker.name)
-        for edges in EdgeTable(lines, checked).stream() if whole is None else [whole]:
-            yield _described(edges, "edges as they arrive", lines, unpacker, checked)
+    return _batches(path, Options(**options), live=True)
 
 
-@contextlib.contextmanager
-def open_lines(path: Source, options: Options, *, live: bool) -> Iterator[tuple[Lines, Unpacker]]:
-    """The input's lines. A ValueError raised meanwhile gets the input's name."""
-    with contextlib.ExitStack() as resources:
-        file: IO[Any]
-        if isinstance(path, str) and path == "-":
-            file = sys.stdin.buffer
-        elif isinstance(path, str | os.PathLike):
-            if re.match(r"(https?|ftp)://", str(path)):
-                raise ValueError(f"{path} is an address: download the file first")
-            file = resources.enter_context(open(os.path.expanduser(path), "rb"))
-        elif hasattr(path, "read"):
-            file = path
-        else:
-            raise TypeError(f"path is a {type(path).__name__}: it must be a path or an open file")
-        name = getattr(file, "name", None)
-        name = {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "input"
-        with naming(name):
-            unpacker = Unpacker(name, resources)
-            encoding = "utf-8" if isinstance(file, io.TextIOBase) else options.encoding
-            lines = Lines(unpacker.chunks(file), encoding, live=live)
-            lines.skip(options.skip or 0)
-            yield lines, unpacker
+def read_rows(path: Source, **options: Any) -> EdgeList:
+    """As `read_edges`, but the caller is to apply `arcs`: each row is an arc, unless `two_way`."""
+    return _whole(path, Options(**options, joins=False))
 
 
-def _read_special(lines: Lines, options: Options, name: str) -> EdgeList | None:
-    """The graph, unless the input is an edge list."""
-    kind = options.format or _detect(lines)
-    edges = None
-    if kind in _READERS:
-        edges = _READERS[kind](lines, options)
-    elif kind is None and _has_no_table_options(options):
-        edges = read_if_metis(lines, options, name)
-    if edges is None or options.labels != "text":
-        return edges
-    if edges.u.dtype.kind == "i":
-        edges = replace(
-            edges, u=integers_as_text(edges.u), v=integers_as_text(edges.v), declared=()
-        )
-    source, sink = (None if x is None else str(x) for x in (edges.source, edges.sink))
-    return replace(edges, source=source, sink=sink)
+def stream_rows(path: Source, **options: Any) -> Iterator[EdgeList]:
+    """As `stream_edges`, with rows as `read_rows` gives them."""
+    return _batches(path, Options(**options, joins=False), live=True)
+
+
+def _whole(path: Source, options: Options) -> EdgeList:
+    with contextlib.closing(_batches(path, options, live=False)) as batches:
+        return next(batches)
+
+
+def _batches(path: Source, options: Options, *, live: bool) -> Generator[EdgeList, None, None]:
+    with open_lines(path, options, live=live) as (lines, unpacker):
+        read = _read_binary if unpacker.binary else _read_text
+        for edges in read(lines, unpacker, options):
+            if (count := len(edges)) > MAX_EDGES:
+                raise ValueError(f"it has {count} edges, and the limit is {MAX_EDGES}")
+            amount = "edges as they arrive" if live else f"{count} edge{'s' * (count != 1)}"
+            notes = ", ".join([edges.description, *_notes(lines, unpacker, options)])
+            yield replace(edges, description=f"{amount}: {notes}", loose_labels=True)
+
+
+def _read_binary(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[EdgeList]:
+    kind, file = unpacker.binary or ("", None)
+    if options.format not in (None, kind):
+        raise ValueError(f"--format is {options.format}, but it is a file of the format {kind}")
+    if kind == "parquet":
+        yield respelled(read_parquet(file, options), options, live=lines.live)
+        return
+    options.refuse("workbook", "delimiter", "encoding")
+    with sheet_lines(file, options) as (name, pieces):
+        rows = Lines(pieces, "utf-8", live=False)
+        banner = read_banner(rows)
+        rows.skip(options.skip or 0)
+        title = f"sheet {name!r} of an xlsx workbook"
+        edges = EdgeTable(rows, replace(options, delimiter=","), banner, title).read()
+        yield respelled(edges, options, live=lines.live)
+
+
+def _read_text(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[EdgeList]:
+    if options.format in ("parquet", "xlsx"):
+        raise ValueError(f"--format is {options.format}, but it does not start as such a file does")
+    if options.sheet is not None:
+        raise ValueError("--sheet applies only to an xlsx workbook")
+    kind, banner = options.format, Banner()
+    if kind is None and not options.skip:
+        kind = document_format(lines.start())
+    if kind not in ("graphml", "gexf", "json") or options.skip:
+        banner = read_banner(lines)
+        lines.skip(options.skip or 0)
+        kind = kind or line_format(lines)
+
+    if kind == "json" and lines.live and is_json_lines(lines.start()):
+        yield from (respelled(x, options, live=True) for x in stream_json_lines(lines, options))
+        return
+    edges = _READERS[kind](lines, options) if kind in _READERS else None
+    if kind is None and _has_no_table_options(options):
+        edges = read_if_metis(lines, options, unpacker.name)
+    if edges is not None:
+        yield respelled(edges, options, live=lines.live)
+    elif lines.live:
+        yield from EdgeTable(lines, options, banner).stream()
+    else:
+        yield EdgeTable(lines, options, banner).read()
 
 
 def _has_no_table_options(options: Options) -> bool:
-    given = options.columns, options.time, options.header, options.delimiter, options.comments
-    return all(option is None for option in given)
+    names = *FOR_TEXT_TABLES, *FOR_TIMED_EDGES
+    return not options.wanted and all(getattr(options, name) is None for name in names)
 
 
-def _detect(lines: Lines) -> str | None:
-    """The format, if the first lines name it."""
-    _, first = lines.first(b"") or (0, b"")
-    if re.search(rb"(?im)^[ \t]*%+ ?matrixmarket\s", lines.head()[:4096]):
-        return "mtx"
-    if first.startswith(b"~"):
-        _, first = lines.first(b"~") or (0, b"")
-    if re.match(rb"(?i)<(number of|first thru|original header|total od|end of metadata)", first):
-        return "tntp"
-    for pattern, what in _OTHER_FORMATS:
-        if re.match(pattern, lines.head().lstrip()[:1000], re.IGNORECASE):
-            raise ValueError(f"it is {what}")
-    # On a live pipe, `c d 5` is an edge that must not wait for a problem line.
-    is_comment = re.fullmatch(rb"(?i)c(\s.*)?", first)
-    if is_comment and not (lines.live and re.fullmatch(rb"c\s+\S+(\s+[\d.]+)?", first)):
-        lines.first(b"cC", within=2**20)
-    problem = rb"(?i)(?:[ \t]*(?:c.*)?\n)*+[ \t]*p[ \t]+[a-z]{2,4}[ \t]+\d+[ \t]+\d+[ \t]*\n"
-    return "dimacs" if re.match(problem, lines.head()) else None
-
-
-def _described(
-    edges: EdgeList, amount: str, lines: Lines, unpacker: Unpacker, options: Options
-) -> EdgeList:
-    notes = [edges.description]
-    if options.directed and edges.reverse is None and not re.match("METIS|.*symmetric$", notes[0]):
-        edges = replace(edges, reverse=np.zeros(len(edges), np.int64))
-    if options.weights is not None:
-        edges = replace(edges, weight_name=options.weights)
+def _notes(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[str]:
     if options.arcs is not None:
-        notes.append(f"arcs joined by {options.arcs}")
+        yield f"arcs joined by {options.arcs}"
     if lines.encoding != "utf-8":
-        notes.append(lines.encoding)
+        yield lines.encoding
+    elif lines.is_legacy:
+        yield "not UTF-8, so read as cp1252"
     if unpacker.layers:
         member = f" ({unpacker.name})" if {"zip", "tar"} & set(unpacker.layers) else ""
-        notes.append(" in ".join(reversed(unpacker.layers)) + member)
-    return replace(edges, description=f"{amount}: {', '.join(notes)}")
+        yield " in ".join(reversed(unpacker.layers)) + member

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+import functools
 import re
-
-import numpy as np
+from dataclasses import replace
 
 from incflow.edges import EdgeList
-from incflow.graphs.headers import choose_columns, plain
-from incflow.io.faults import LineError, shown
+from incflow.graphs.assembly import Assembler
+from incflow.graphs.cells import AS_AMOUNT, AS_LABEL, Cells
+from incflow.graphs.faults import LineError, shown
+from incflow.graphs.names import plain
+from incflow.graphs.numbers import is_number
+from incflow.graphs.table import Ends, Heading, Kind, Table
 from incflow.io.labels import LabelReader
 from incflow.io.layout import decode_name
 from incflow.io.limits import MAX_COLUMNS
 from incflow.io.lines import Lines
-from incflow.io.numbered import check_complete, declared_count, excess, undirected
-from incflow.io.numbers import NumberReader, is_number
+from incflow.io.numbered import NOT_FOR_NUMBERED, check_complete, declared_count, excess
 from incflow.io.options import Options
-from incflow.io.table import AS_LABEL, AS_VALUE, Table
+from incflow.io.rows import RowReader
 
 _TAG = re.compile(rb"\s*<([^>]*)>\s*(\S*)")
 _STANDARD = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 
 
 def read_tntp(lines: Lines, options: Options) -> EdgeList:
-    options.refuse("TNTP")
+    options.refuse("TNTP", *NOT_FOR_NUMBERED)
     line, first = lines.first(b"<~") or (lines.number, b"")
     tags, heading = {}, b""
     for number, text in enumerate(
@@ -42,34 +45,65 @@ def read_tntp(lines: Lines, options: Options) -> EdgeList:
         heading, (line, first) = first, lines.first(b"~") or (line, b"")
     lines.skip_through(line - 1)
 
+    raw = lines.head().partition(b"\n")[0]
     width = len(first.replace(b";", b" ").split(None, MAX_COLUMNS)) or 3
+    named = len([x for x in heading.strip(b"~; \t").split(b"\t") if x.strip()])
+    if width < len(_tab_cells(raw)) in (named or len(_STANDARD.split()), len(_tab_cells(heading))):
+        width = len(_tab_cells(raw))
     if width < 3 and options.columns is None:
         raise LineError(line, f"{shown(first)} is not 'FROM TO CAPACITY ... ;'")
     names = _names(heading, width)
-    keys = [plain(name) for name in names]
-    capacity = next((i for i, key in enumerate(keys) if key.startswith("capacity")), 2)
-    choice = choose_columns(names, width, options.columns or [1, 2, capacity + 1], None)
-    roles = [(choice.u, AS_LABEL), (choice.v, AS_LABEL)]
-    roles += [] if choice.weight is None else [(choice.weight, AS_VALUE)]
-    table = Table(lines, roles, (width, width), comments="~", advice=f" as on line {line}")
-    columns = table.read(size, excess(size, "links"), lambda block: block.replace(b";", b" "))
-    check_complete(len(columns[0]), size, "links")
+    capacity = next((i for i, x in enumerate(names) if plain(x).startswith("capacity")), 2)
+    others = [i for i in range(2, width) if i != capacity]
+    columns = Heading(names, width, ends=(0, 1), weight=capacity, aside=others)
+    assembler = Assembler(columns, replace(options, decimal=options.decimal or "point"))
+    roles = assembler.roles
+    wanted = {roles.u: AS_LABEL, roles.v: AS_LABEL}
+    if roles.weighing.position is not None:
+        wanted.setdefault(roles.weighing.position, AS_AMOUNT)
+    reader = RowReader(
+        lines, list(wanted.items()), (width, width), comments="~", advice=f" as on line {line}"
+    )
+    cells = reader.read(size, excess(size, "links"), functools.partial(_with_gaps_marked, width))
+    check_complete(len(cells[0]), size, "links")
 
-    u, v = LabelReader(None, " ").read(columns[:2])
-    weight, name = np.ones(size, np.int64), None
-    if choice.weight is not None:
-        name = keys[choice.weight]
-        weight = NumberReader("weight", options.decimal or "point").weights(columns[2])
-    notes = [
-        "TNTP",
-        "every weight 1" if choice.weight is None else f"weight in {names[choice.weight]}",
-    ]
-    if tags.get(b"FIRST THRU NODE", (0, b"1"))[1] not in (b"0", b"1"):
-        notes.append("flow may pass through zones")
-    is_numbered = u.dtype.kind == "i" and max(u.max(initial=0), v.max(initial=0)) <= count
-    declared = range(1, count + 1) if is_numbered else ()
-    arcs = EdgeList(u, v, weight, description=", ".join(notes), weight_name=name, declared=declared)
-    return undirected(arcs, columns[0].lines, options)
+    has_zones = tags.get(b"FIRST THRU NODE", (0, b"1"))[1] not in (b"0", b"1")
+    table = Table(
+        columns,
+        dict(zip(wanted, cells, strict=True)).__getitem__,
+        Kind.ARCS,
+        _labels,
+        lines=cells[0].lines,
+        description="TNTP" + ", flow may pass through zones" * has_zones,
+    )
+    rows = assembler.read(table)
+    u, v = rows.edges.u, rows.edges.v
+    if u.dtype.kind == "i" and max(u.max(initial=0), v.max(initial=0)) <= count:
+        rows.edges = replace(rows.edges, declared=range(1, count + 1))
+    return assembler.finish(rows)
+
+
+def _labels(tails: Cells, heads: Cells) -> Ends:
+    u, v = LabelReader(None).read([tails, heads])
+    return u, v
+
+
+def _tab_cells(row: bytes) -> list[bytes]:
+    """A row may start with a tab, and have one before its semicolon."""
+    body = row.strip(b" ").removeprefix(b"~").removeprefix(b"\t").partition(b";")[0]
+    return [cell.strip() for cell in body.rstrip(b" ").removesuffix(b"\t").split(b"\t")]
+
+
+def _with_gaps_marked(width: int, block: bytes) -> bytes:
+    """Drops the semicolons. Any space separates cells, so only tabs can show an empty one."""
+    rows = block.split(b"\n")
+    for i, row in enumerate(rows):
+        rows[i] = row.replace(b";", b" ")
+        is_short = 0 < len(rows[i].split(None, width)) < width and b"~" not in row
+        if is_short and len(cells := _tab_cells(row)) == width:
+            # The tokenizer does not count empty cells at the end.
+            rows[i] = b" ".join([*(cell or b'""' for cell in cells[:-1]), cells[-1] or b"-"])
+    return b"\n".join(rows)
 
 
 def _names(heading: bytes, width: int) -> list[str]:

@@ -17,7 +17,7 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from incflow.graphs.headers import listing
+from incflow.graphs.names import listing
 from incflow.io.limits import FREE_BYTES, MAX_EXPANSION, MAX_MEMBERS, MAX_NESTING
 
 _CHUNK = 2**20
@@ -26,6 +26,7 @@ _SIGNATURES = {
     "bzip2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"),
     "xz": re.compile(rb"\xfd7zXZ\0"),
     "zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
+    "parquet": re.compile(rb"PAR1[\x15\x00-\x08]"),
     "tar": re.compile(rb"(?s).{257}ustar(\0|  \0)"),
 }
 _DECOMPRESSORS: dict[str, Callable[[Any], Any]] = {
@@ -42,11 +43,16 @@ _NOT_DATA = re.compile(
 
 
 class Unpacker:
-    """`layers` names what has been unwrapped, and `name` is that of the innermost file."""
+    """`layers` names what has been unwrapped, and `name` is that of the innermost file.
+
+    If that is of a format that needs random access, `binary` is the format and the file, and there
+    are no chunks.
+    """
 
     def __init__(self, name: str, resources: ExitStack) -> None:
         self.name = name
         self.layers: list[str] = []
+        self.binary: tuple[str, IO[bytes]] | None = None
         self._resources = resources
         self._taken = 0  # bytes of the outermost layer
 
@@ -57,10 +63,14 @@ class Unpacker:
             head = _head(pieces)
             pieces = itertools.chain([head], pieces)
             kind = _kind(head)
-            if kind is None:
-                return pieces
+            if kind == "parquet":
+                self.binary = kind, self._copy(_Reader(pieces, None))
+            elif self.binary:
+                self.layers.pop()  # a workbook is no archive to its user
+            if kind is None or self.binary:
+                return iter(()) if self.binary else pieces
             if len(self.layers) == MAX_NESTING:
-                raise ValueError(f"it is packed more than {MAX_NESTING} layers deep")
+                raise ValueError(f"it is packed more than the limit of {MAX_NESTING} layers deep")
             packed = _Reader(pieces, None if self.layers else self._count)
             self.layers.append(kind)
             pieces = self._unpacked(kind, packed)
@@ -74,7 +84,7 @@ class Unpacker:
             with self._open(kind, packed) as content:
                 for piece in _pieces(content):
                     size += len(piece)
-                    _check_expansion(size, self._taken)
+                    check_expansion(size, self._taken)
                     yield piece
         except (*_DAMAGE, OSError, NotImplementedError) as error:
             if isinstance(error, OSError) and error.errno not in (None, 22):
@@ -85,17 +95,24 @@ class Unpacker:
         if kind in _DECOMPRESSORS:
             return _DECOMPRESSORS[kind](packed)
         # An archive's members are known only at its end.
+        copy = self._copy(packed)
+        return self._zip_member(copy) if kind == "zip" else self._tar_member(copy)
+
+    def _copy(self, source: _Reader) -> IO[bytes]:
         copy = self._resources.enter_context(tempfile.SpooledTemporaryFile(16 * _CHUNK))  # noqa: SIM115
-        while piece := packed.read(_CHUNK):
+        while piece := source.read(_CHUNK):
             copy.write(piece)
         copy.seek(0)
-        return self._zip_member(copy) if kind == "zip" else self._tar_member(copy)
+        return copy
 
     def _zip_member(self, file: IO[bytes]) -> IO[bytes]:
         archive = self._resources.enter_context(zipfile.ZipFile(file))
         names = [name for name in archive.namelist() if not name.endswith("/")]
+        if "[Content_Types].xml" in names and "xl/workbook.xml" in names:
+            self.binary = "xlsx", file
+            return io.BytesIO()
         if "[Content_Types].xml" in names or "mimetype" in names:
-            raise ValueError("it is a workbook or an office document: save the sheet as CSV")
+            raise ValueError("it is an office document, but not xlsx: save the sheet as CSV")
         if names and all(name.endswith(".npy") for name in names):
             raise ValueError("it holds NumPy arrays: load them, and pass them as the graph")
         member = archive.getinfo(self._choose(names))
@@ -103,14 +120,14 @@ class Unpacker:
             raise ValueError("the zip archive is encrypted: unpack it first")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("the zip archive uses a method other than deflate: unpack it first")
-        _check_expansion(member.file_size, member.compress_size)
+        check_expansion(member.file_size, member.compress_size)
         return archive.open(member)
 
     def _tar_member(self, file: IO[bytes]) -> IO[bytes] | None:
         archive = self._resources.enter_context(tarfile.open(fileobj=file, mode="r:"))  # noqa: SIM115
         members = list(itertools.islice(archive, MAX_MEMBERS + 1))
         if len(members) > MAX_MEMBERS:
-            raise ValueError(f"the archive has more than {MAX_MEMBERS} members")
+            raise ValueError(f"the archive has more than the limit of {MAX_MEMBERS} members")
         return archive.extractfile(self._choose([x.name for x in members if x.isfile()]))
 
     def _choose(self, names: list[str]) -> str:
@@ -132,7 +149,7 @@ class Unpacker:
         raise ValueError(f"the archive holds several files ({listing(list(paths))}): unpack one")
 
 
-def _check_expansion(size: int, packed_size: int) -> None:
+def check_expansion(size: int, packed_size: int) -> None:
     if size > FREE_BYTES + MAX_EXPANSION * packed_size:
         raise ValueError(
             f"it unpacks to more than {MAX_EXPANSION} times its size, which is the limit for "

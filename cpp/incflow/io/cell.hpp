@@ -17,9 +17,11 @@
 #include <string>
 #include <string_view>
 
+#include "incflow/io/word.hpp"
+
 namespace incflow::io {
 
-// incflow/io/table.py repeats these numbers.
+// incflow/graphs/cells.py repeats these numbers.
 enum class Kind : std::uint8_t {
   kInteger,
   kText,
@@ -36,6 +38,15 @@ struct Cell {
   Kind kind;
   // The integer, a double's bits, microseconds since 1970, or the number of the text.
   std::int64_t value;
+};
+
+inline bool is_decimal(Kind kind) { return kind >= Kind::kReal && kind <= Kind::kCommaOrGroup; }
+
+// A decimal's size is exactly digits / 10^places, if it `fits`. `digits` does not end in 0.
+struct Decimal {
+  std::uint64_t digits = 0;
+  std::int16_t places = 0;
+  bool fits = false;
 };
 
 namespace detail {
@@ -60,9 +71,11 @@ inline std::string_view take_digits(std::string_view& text) {
 inline std::optional<std::int64_t> to_integer(std::string_view digits) {
   if (digits.empty() || digits.size() > 19) return std::nullopt;
   std::uint64_t value = 0;
-  for (const char c : digits) {
-    if (!is_digit(c)) return std::nullopt;
-    value = 10 * value + static_cast<std::uint64_t>(c - '0');
+  for (std::size_t count = (digits.size() - 1) % 8 + 1; !digits.empty(); count = 8) {
+    const std::int64_t part = few_digits(digits.data(), count);
+    if (part < 0) return std::nullopt;
+    value = 100'000'000 * value + static_cast<std::uint64_t>(part);
+    digits.remove_prefix(count);
   }
   if (value > std::numeric_limits<std::int64_t>::max()) return std::nullopt;
   return static_cast<std::int64_t>(value);
@@ -80,6 +93,27 @@ inline std::optional<double> to_double(std::string_view text) {
   const bool read = static_cast<bool>(stream >> value);
 #endif
   return read ? std::optional(value) : std::nullopt;
+}
+
+inline bool has_nonzero(std::string_view whole, std::string_view fraction) {
+  return whole.find_first_not_of('0') != std::string_view::npos ||
+         fraction.find_first_not_of('0') != std::string_view::npos;
+}
+
+// whole.fraction times 10^exponent, which must lie within a double's range.
+inline Decimal to_decimal(std::string_view whole, std::string_view fraction,
+                          std::int64_t exponent) {
+  while (fraction.ends_with('0')) fraction.remove_suffix(1);
+  std::int64_t places = static_cast<std::int64_t>(fraction.size()) - exponent;
+  for (; fraction.empty() && whole.ends_with('0'); --places) whole.remove_suffix(1);
+  while (whole.starts_with('0')) whole.remove_prefix(1);
+  while (whole.empty() && fraction.starts_with('0')) fraction.remove_prefix(1);
+  if (whole.size() + fraction.size() > 19) return {};
+  std::uint64_t digits = 0;
+  for (const std::string_view part : {whole, fraction}) {
+    for (const char c : part) digits = 10 * digits + static_cast<std::uint64_t>(c - '0');
+  }
+  return {digits, static_cast<std::int16_t>(digits == 0 ? 0 : places), true};
 }
 
 // The value of exactly `count` digits at the front, else -1.
@@ -119,8 +153,8 @@ inline std::optional<std::int64_t> canonical_integer(std::string_view text) {
 }
 
 // A signed decimal with either mark and an optional exponent. Nothing for an integer beyond 63
-// bits or a real beyond a double's range.
-inline std::optional<Cell> parse_number(std::string_view text) {
+// bits or a real beyond a double's range. Sets `decimal` unless the number is an integer.
+inline std::optional<Cell> parse_number(std::string_view text, Decimal& decimal) {
   const bool negative = detail::take(text, '-');
   if (!negative) detail::take(text, '+');
   if (const auto value = detail::to_integer(text)) {
@@ -135,15 +169,20 @@ inline std::optional<Cell> parse_number(std::string_view text) {
   if (whole.empty() && fraction.empty()) return std::nullopt;
   const bool grouped = rest.empty() && fraction.size() == 3 && !whole.empty() &&
                        whole.size() <= 3 && whole[0] != '0';
+  std::int64_t exponent = 0;
   if (detail::take(rest, 'e') || detail::take(rest, 'E')) {
-    if (!detail::take(rest, '-')) detail::take(rest, '+');
-    if (detail::take_digits(rest).empty()) return std::nullopt;
+    const bool small = detail::take(rest, '-');
+    if (!small) detail::take(rest, '+');
+    const auto size = detail::to_integer(detail::take_digits(rest));
+    if (!size || *size > std::numeric_limits<std::int32_t>::max()) return std::nullopt;
+    exponent = small ? -*size : *size;
   }
   if (!rest.empty()) return std::nullopt;
 
   const auto value = comma ? detail::to_double(std::string(text).replace(whole.size(), 1, "."))
                            : detail::to_double(text);
-  if (!value) return std::nullopt;
+  if (!value || (*value == 0 && detail::has_nonzero(whole, fraction))) return std::nullopt;
+  decimal = detail::to_decimal(whole, fraction, exponent);
   Kind kind = Kind::kReal;
   if (marked) kind = comma ? Kind::kComma : Kind::kPoint;
   if (grouped) kind = comma ? Kind::kCommaOrGroup : Kind::kPointOrGroup;

@@ -4,6 +4,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -13,9 +15,11 @@
 #include <utility>
 #include <vector>
 
+#include "incflow/io/word.hpp"
+
 namespace incflow::io {
 
-// incflow/io/table.py repeats these numbers.
+// incflow/io/rows.py repeats these numbers.
 enum class Status : std::uint8_t { kRow, kComment, kOpenQuote, kBadQuote, kWidth };
 
 class RowSplitter {
@@ -23,8 +27,9 @@ class RowSplitter {
   // A space as the delimiter stands for any run of spaces and tabs. A line that starts with one of
   // the characters in `comments` is a comment. A row is given up, with kWidth, as soon as it has
   // more than `most_fields`.
-  RowSplitter(char delimiter, std::string comments, std::size_t most_fields)
-      : delimiter_(delimiter), comments_(std::move(comments)), most_fields_(most_fields) {
+  RowSplitter(char delimiter, std::string_view comments, std::size_t most_fields)
+      : delimiter_(delimiter), most_fields_(most_fields) {
+    for (const char mark : comments) is_comment_mark_[static_cast<unsigned char>(mark)] = true;
     if (delimiter == '\n' || delimiter == '"') throw std::invalid_argument("unusable delimiter");
   }
 
@@ -58,9 +63,7 @@ class RowSplitter {
  private:
   bool is_blank(char c) const { return c == ' ' || (c == '\t' && delimiter_ != '\t'); }
 
-  bool starts_comment() const {
-    return std::any_of(comments_.begin(), comments_.end(), [&](char c) { return c == *at_; });
-  }
+  bool starts_comment() const { return is_comment_mark_[static_cast<unsigned char>(*at_)]; }
 
   void skip_blanks() {
     while (is_blank(*at_)) ++at_;
@@ -71,6 +74,24 @@ class RowSplitter {
     fields_.emplace_back(first, static_cast<std::size_t>(last - first));
   }
 
+  // The first of `marks` or the line's end, from `at_` on.
+  template <class... Marks>
+  const char* find_end(Marks... marks) const {
+    const char* last = at_;
+    for (; end_ - last >= 8; last += 8) {
+      const auto word = load<std::uint64_t>(last);
+      const std::uint64_t found = (matches(word, '\n') | ... | matches(word, marks));
+      if (found != 0) return last + std::countr_zero(found) / 8;
+    }
+    while (((*last != '\n') && ... && (*last != marks))) ++last;
+    return last;
+  }
+
+  // One of NetworkX's dictionaries may follow the two ends of an edge, and holds commas.
+  bool starts_dictionary() const {
+    return *at_ == '{' && at_[1] == '\'' && fields_.size() == 2 && find_end()[-1] == '}';
+  }
+
   Status split_at_delimiter() {
     for (;; ++at_) {
       skip_blanks();
@@ -79,8 +100,7 @@ class RowSplitter {
         skip_blanks();
         if (*at_ != delimiter_ && *at_ != '\n') return Status::kBadQuote;
       } else {
-        const char* last = at_;
-        while (*last != delimiter_ && *last != '\n') ++last;
+        const char* const last = starts_dictionary() ? find_end() : find_end(delimiter_);
         add_field(std::exchange(at_, last), last);
       }
       if (fields_.size() > most_fields_) return Status::kWidth;
@@ -96,11 +116,11 @@ class RowSplitter {
         if (!add_quoted()) return Status::kOpenQuote;
         if (!is_blank(*at_) && *at_ != '\n') return Status::kBadQuote;
       } else if ((*at_ == '{' || (*at_ == '#' && starts_comment())) && fields_.size() >= 2) {
-        last = std::find(at_, end_, '\n');
+        last = find_end();
         if (*at_ == '{') add_field(at_, last);
         at_ = last;
       } else {
-        while (*last != ' ' && *last != '\t' && *last != '\n') ++last;
+        last = find_end(' ', '\t');
         fields_.emplace_back(at_, static_cast<std::size_t>(last - at_));
         at_ = last;
       }
@@ -129,7 +149,7 @@ class RowSplitter {
   }
 
   char delimiter_;
-  std::string comments_;
+  std::array<bool, 256> is_comment_mark_{};
   std::size_t most_fields_;
   const char* at_ = nullptr;  // never beyond the text's last '\n'
   const char* end_ = nullptr;

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string_view>
@@ -12,16 +14,19 @@
 #include "incflow/io/cell.hpp"
 #include "incflow/io/row_splitter.hpp"
 #include "incflow/io/text_pool.hpp"
+#include "incflow/support/flat_array.hpp"
 
 namespace incflow::io {
 
-// incflow/io/table.py repeats these numbers.
+// incflow/graphs/cells.py repeats these numbers.
 enum class Role : std::uint8_t {
   kLabel,  // an integer if it prints the same, else text
   kValue,  // a number, a time, or else text
   kText,
+  kAmount,  // as kValue, and a decimal keeps its digits
 };
 
+// A row that ends before `position` has an empty text there.
 struct Column {
   std::size_t position;
   Role role;
@@ -34,13 +39,22 @@ struct Width {
   std::size_t most;
 };
 
-struct Block {
+struct Rows {
+  // As `places`, it says that `digits` is the number of the decimal's text in the pool.
+  static constexpr std::int16_t kSpelled = std::numeric_limits<std::int16_t>::min();
+
   struct Cells {
-    std::vector<std::int64_t> values;
-    std::vector<std::uint8_t> kinds;
+    FlatArray<std::int64_t> values;
+    FlatArray<std::uint8_t> kinds;
+    // For each row, or for none if no amount is a decimal. See `Decimal`; 0 for other cells.
+    FlatArray<std::uint64_t> digits;
+    FlatArray<std::int16_t> places;
   };
   std::vector<Cells> columns;
-  std::vector<std::uint32_t> lines;  // where each row starts
+  FlatArray<std::uint32_t> lines;  // where each row starts
+};
+
+struct Progress {
   std::vector<std::uint32_t> comment_lines;
   std::vector<std::size_t> comment_offsets;
   // The text before `consumed` is read. If more is left, `status` tells what is wrong with the row
@@ -57,113 +71,148 @@ class Tokenizer {
       : splitter_(std::move(splitter)),
         columns_(std::move(columns)),
         width_(width),
-        pools_(columns_.size()) {
+        waiting_(columns_.size() * kRun) {
     for (const Column& column : columns_) {
-      if (column.pool >= pools_.size() || column.position >= (width_ ? width_->least : 1)) {
+      if (column.pool >= columns_.size() || column.position >= (width_ ? width_->most : 1)) {
         throw std::invalid_argument("a column lies outside the table");
       }
     }
+    take();
   }
 
   // Reads whole lines, of which the first has the number `line`, up to the first faulty row. Rows
-  // without any content are passed over. The block is valid until the next call.
-  const Block& read(std::string_view text, std::uint32_t line) {
-    clear(line);
-    while (block_.consumed < text.size()) {
-      const auto outcome = splitter_.split(text.substr(block_.consumed));
+  // without any content are passed over. After an exception the tokenizer is of no more use.
+  Progress read(std::string_view text, std::uint32_t line) {
+    Progress progress;
+    progress.next_line = line;
+    while (progress.consumed < text.size()) {
+      const auto outcome = splitter_.split(text.substr(progress.consumed));
       if (outcome.status == Status::kComment) {
-        block_.comment_lines.push_back(block_.next_line);
-        block_.comment_offsets.push_back(block_.consumed);
+        progress.comment_lines.push_back(progress.next_line);
+        progress.comment_offsets.push_back(progress.consumed);
       } else {
-        block_.status = outcome.status == Status::kRow ? add_fields() : outcome.status;
-        if (block_.status != Status::kRow) break;
+        progress.status =
+            outcome.status == Status::kRow ? add_fields(progress.next_line) : outcome.status;
+        if (progress.status != Status::kRow) break;
       }
-      if (!splitter_.fields_are_in_text()) number_texts();
-      block_.consumed += outcome.length;
-      block_.next_line += outcome.lines;
+      if (!splitter_.fields_are_in_text()) convert_waiting();
+      progress.consumed += outcome.length;
+      progress.next_line += outcome.lines;
     }
-    number_texts();
-    return block_;
+    convert_waiting();
+    return progress;
   }
 
-  const TextPool& pool(std::size_t number) const { return pools_.at(number); }
+  std::size_t size() const { return rows_.lines.size(); }
+
+  struct Result {
+    Rows rows;
+    std::vector<std::shared_ptr<TextPool>> pools;  // by column
+  };
+
+  // Hands over the rows read so far, and their texts. Nothing of them stays here.
+  Result take() {
+    Result result{std::exchange(rows_, {}), std::exchange(pools_, {})};
+    rows_.columns.resize(columns_.size());
+    std::vector<std::shared_ptr<TextPool>> fresh(columns_.size());
+    for (const Column& column : columns_) {
+      if (!fresh[column.pool]) fresh[column.pool] = std::make_shared<TextPool>();
+      pools_.push_back(fresh[column.pool]);
+    }
+    return result;
+  }
 
  private:
-  void clear(std::uint32_t line) {
-    block_.columns.resize(columns_.size());
-    for (Block::Cells& cells : block_.columns) {
-      cells.values.clear();
-      cells.kinds.clear();
-    }
-    unnumbered_.clear();
-    block_.lines.clear();
-    block_.comment_lines.clear();
-    block_.comment_offsets.clear();
-    block_.consumed = 0;
-    block_.next_line = line;
-    block_.status = Status::kRow;
-  }
+  // Rows are converted in runs, column by column, so that branches repeat and look-ups overlap.
+  static constexpr std::size_t kRun = 512;
 
-  Status add_fields() {
+  Status add_fields(std::uint32_t line) {
     const std::vector<std::string_view>& fields = splitter_.fields();
     std::size_t count = fields.size();
     while (count > 0 && fields[count - 1].empty()) --count;
     if (!width_) {
-      for (std::size_t i = 0; i < count; ++i) add_row(&fields[i]);
+      for (std::size_t i = 0; i < count; ++i) add_row(&fields[i], 1, line);
     } else if (count > 0) {
       if (count < width_->least || count > width_->most) return Status::kWidth;
-      add_row(fields.data());
+      add_row(fields.data(), count, line);
     }
     return Status::kRow;
   }
 
-  void add_row(const std::string_view* fields) {
+  void add_row(const std::string_view* fields, std::size_t count, std::uint32_t line) {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      const std::string_view field = fields[columns_[i].position];
-      const Cell cell = to_cell(field, columns_[i].role);
-      if (cell.kind == Kind::kText) unnumbered_.push_back({field, i, block_.lines.size()});
-      block_.columns[i].values.push_back(cell.value);
-      block_.columns[i].kinds.push_back(static_cast<std::uint8_t>(cell.kind));
+      const std::size_t position = columns_[i].position;
+      waiting_[i * kRun + run_] = position < count ? fields[position] : "";
     }
-    block_.lines.push_back(block_.next_line);
+    rows_.lines.push_back(line);
+    if (++run_ == kRun) convert_waiting();
   }
 
-  static Cell to_cell(std::string_view field, Role role) {
+  void convert_waiting() {
+    for (std::size_t i = 0; i < columns_.size(); ++i) convert(i);
+    run_ = 0;
+  }
+
+  void convert(std::size_t column) {
+    Rows::Cells& cells = rows_.columns[column];
+    const std::size_t first = size() - run_;
+    const std::size_t run = run_;
+    cells.values.resize_for_overwrite(size());
+    cells.kinds.resize_for_overwrite(size());
+    std::int64_t* const values = cells.values.data() + first;
+    std::uint8_t* const kinds = cells.kinds.data() + first;
+    std::string_view* const fields = &waiting_[column * kRun];
+    std::size_t* const text_rows = text_rows_.data();
+    const Role role = columns_[column].role;
+    std::size_t texts = 0;
+    for (std::size_t row = 0; row < run; ++row) {
+      Decimal decimal;
+      const Cell cell = to_cell(fields[row], role, decimal);
+      values[row] = cell.value;
+      kinds[row] = static_cast<std::uint8_t>(cell.kind);
+      if (cell.kind == Kind::kText) {
+        fields[texts] = fields[row];
+        text_rows[texts++] = row;
+      } else if (role == Role::kAmount && is_decimal(cell.kind)) {
+        keep_digits(column, first + row, decimal, fields[row]);
+      }
+    }
+    if (!cells.digits.empty()) pad_digits(cells);
+    pools_[column]->intern_all({fields, texts}, [&](std::size_t i, std::size_t number) {
+      values[text_rows[i]] = static_cast<std::int64_t>(number);
+    });
+  }
+
+  static Cell to_cell(std::string_view field, Role role, Decimal& decimal) {
     if (role == Role::kLabel) {
       if (const auto integer = canonical_integer(field)) return {Kind::kInteger, *integer};
-    } else if (role == Role::kValue) {
-      if (const auto number = parse_number(field)) return *number;
+    } else if (role != Role::kText) {
+      if (const auto number = parse_number(field, decimal)) return *number;
       if (const auto time = parse_time(field)) return *time;
     }
     return {Kind::kText, 0};
   }
 
-  // Texts are looked up together, so that their cache misses overlap.
-  void number_texts() {
-    constexpr std::size_t kAhead = 8;
-    for (std::size_t i = 0; i < unnumbered_.size(); ++i) {
-      if (i + kAhead < unnumbered_.size()) {
-        const Text& later = unnumbered_[i + kAhead];
-        pools_[columns_[later.column].pool].prefetch(later.field);
-      }
-      const auto [field, column, row] = unnumbered_[i];
-      block_.columns[column].values[row] = pools_[columns_[column].pool].intern(field);
-    }
-    unnumbered_.clear();
+  void pad_digits(Rows::Cells& cells) const {
+    cells.digits.resize(size());
+    cells.places.resize(size());
   }
 
-  struct Text {
-    std::string_view field;
-    std::size_t column;
-    std::size_t row;
-  };
+  void keep_digits(std::size_t column, std::size_t row, Decimal decimal, std::string_view field) {
+    Rows::Cells& cells = rows_.columns[column];
+    if (cells.digits.size() < size()) pad_digits(cells);
+    cells.digits[row] = decimal.fits ? decimal.digits : pools_[column]->intern(field);
+    cells.places[row] = decimal.fits ? decimal.places : Rows::kSpelled;
+  }
 
   RowSplitter splitter_;
   std::vector<Column> columns_;
   std::optional<Width> width_;
-  std::vector<TextPool> pools_;
-  std::vector<Text> unnumbered_;  // the cells of block_ whose values `number_texts` has yet to set
-  Block block_;                   // kept for its buffers
+  Rows rows_;
+  std::vector<std::shared_ptr<TextPool>> pools_;  // by column
+  std::size_t run_ = 0;                           // the last rows, which have lines but no cells
+  std::vector<std::string_view> waiting_;         // their fields, kRun for each column
+  std::vector<std::size_t> text_rows_ = std::vector<std::size_t>(kRun);
 };
 
 }  // namespace incflow::io

@@ -1,12 +1,12 @@
-"""Decides which columns of a table hold the ends, the weight and the time of an edge."""
+"""What the name of a column, or the look of its values, says about it."""
 
 from __future__ import annotations
 
+import enum
 import numbers
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,9 @@ from numpy.typing import NDArray
 
 from incflow._base.times import unix_unit
 
-WEIGHT_NAMES = {
-    "capacity": ("capacity", "weight", "conductance"),
-    "conductance": ("conductance", "resistance", "weight", "capacity"),
-}
-WEIGHT_WORDS = {*WEIGHT_NAMES["conductance"], "cap", "c", "w", "amount", "value"}
+_MEANINGS = ("capacity", "conductance", "resistance")
+WEIGHT_WORDS = {*_MEANINGS, "weight", "cap", "c", "w", "amount", "value"}
+ROW_NUMBERS = {"", "id", "index", "indexlevel0", "edge", "edgeid", "key", "ekey", "unnamed0"}
 _ENDS = (
     "source target, source sink, source destination, source dest, src dst, src dest, src trg, "
     "src tgt, from to, f t, u v, tail head, origin destination, origin dest, init term, "
@@ -28,25 +26,89 @@ _ENDS = (
 _END_NAMES = [tuple(pair.split()) for pair in _ENDS.split(", ")]
 _FILLER = re.compile(r"node|vertex|bus|station|address|name|pub|id$|^id")
 _TIME_WORDS = {"time", "timestamp", "date", "datetime", "ts", "year", "created", "epoch", "when"}
-_ROW_NUMBERS = {"", "id", "index", "edge", "edgeid", "key", "unnamed0"}
 _ENOUGH_YEARS = 5
 
+_RESISTANCE = re.compile(
+    r"resist(an[cz]|en[cz])|rea[ck]tan[cz]|impedan[cz]|widerstand|\b([kmμ]|kilo|milli|mega)?(ohm|ω)"
+)
+_CONDUCTANCE = re.compile(r"conductance|admittance|susceptance|leitwert|\b(siemens|mhos?)\b")
+_INVERSE = re.compile(r"\b(inv|inverse|inverted|reciprocal|one over|per ohm)\b")
+_PER_LENGTH = re.compile(r"\bper (?!unit)|(\b|ohm)(km|mi|mile|ft|kft)\b")
+_UNITS = re.compile(
+    r"[kmgt]?(w|va|a|bps|bit|bits)|m?sats?|satoshis?|btc|usd|eur|gbp|vph|veh|h|s|m3|per|hour|in"
+    r"|forward|fwd|pu|br|line|branch|eff|unit"
+)
+_REVERSE = re.compile(r"reverse(?!d)|backwards?|bwd|^rev|rev$|^back|back$")
+_ONE_WAY = dict.fromkeys(("directed", "oneway", "unidirectional", "arc", "forward"), True)
+_TWO_WAY = dict.fromkeys(("undirected", "twoway", "bidirectional", "mutual", "both"), False)
+_YES_OR_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "10"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "00"), False
+)
 
-@dataclass(frozen=True)
-class Choice:
-    """Positions from 0. `guessed` says that nothing but its place made a column the weight."""
 
-    u: int
-    v: int
-    weight: int | None
-    time: int | None
-    guessed: bool = False
+class Sureness(enum.IntEnum):
+    """How plainly a name says what its column means."""
+
+    EXACT = 0  # resistance, or Resistance (ohm)
+    QUALIFIED = 1  # resistance_ohm, reactance
+    LETTER = 2  # R
+    PARTLY = 3  # r_ohm_per_km, which is right only for lines of one length
+    NONE = 4
 
 
 def plain(name: Any) -> str:
     """A name in lower case, without punctuation or a unit in brackets."""
     text = unicodedata.normalize("NFKC", str(name)).casefold()
     return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$|[\W_]", "", text.strip())
+
+
+def _words(name: Any) -> str:
+    """The words of a name, in lower case, without accents, and with one space between them."""
+    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)[:200]))
+    text = "".join(x for x in text if not unicodedata.combining(x))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def meaning_of(name: Any) -> tuple[str | None, Sureness]:
+    """Whether weights of this name are a "capacity", a "conductance" or a "resistance"."""
+    key, words = plain(name), _words(name)
+    if key in _MEANINGS:
+        return key, Sureness.EXACT
+    stem = [word for word in words.split() if not _UNITS.fullmatch(word)]
+    is_letter = [x for x in stem if not _PER_LENGTH.search(x)] in (["r"], ["x"], ["z"], ["res"])
+    sureness = Sureness.PARTLY if _PER_LENGTH.search(words) else Sureness.QUALIFIED
+    if _REVERSE.search(key):
+        sureness = Sureness.PARTLY
+    is_inverse = bool(_INVERSE.search(words) or re.search(r"1 ?/", str(name)))
+    if _CONDUCTANCE.search(words):
+        return "resistance" if is_inverse and "ohm" not in words else "conductance", sureness
+    if _RESISTANCE.search(words):
+        return "conductance" if is_inverse else "resistance", sureness
+    if is_letter:
+        return "resistance", Sureness.LETTER if words == key == stem[0] else sureness
+    return ("capacity", Sureness.QUALIFIED) if stem == ["capacity"] else (None, Sureness.NONE)
+
+
+def reversed_name(name: Any) -> str | None:
+    """The rest of a name such as `reverse_capacity`, or None if it does not speak of a way back."""
+    rest, count = _REVERSE.subn("", key := plain(name), count=1)
+    return rest if count and (rest or key == "reverse") else None
+
+
+def forward_name(name: Any) -> str:
+    return re.sub(r"forwards?|fwd", "", plain(name))
+
+
+def direction_words(name: Any) -> dict[str, bool]:
+    """What a column of this name would hold if it told directions, and which of it is one-way."""
+    key = plain(name).removeprefix("is")
+    if key in ("type", "edgetype", "linktype", "kind", "direction", "dir", "directionality"):
+        return _ONE_WAY | _TWO_WAY
+    if key in ("directed", "oneway"):
+        return _ONE_WAY | _TWO_WAY | _YES_OR_NO
+    if key in ("undirected", "twoway", "bidirectional"):
+        return {word: not is_yes for word, is_yes in _YES_OR_NO.items()}
+    return {}
 
 
 def find_ends(names: Sequence[Any]) -> tuple[int, int] | None:
@@ -114,66 +176,3 @@ def find_column(wanted: Any, names: Sequence[Any] | None, count: int, option: st
 
 def listing(names: Sequence[Any]) -> str:
     return ", ".join(str(name)[:40] for name in names[:40]) + (", ..." if len(names) > 40 else "")
-
-
-def split_columns(columns: str | Sequence[Any], option: str) -> list[Any]:
-    wanted = [x.strip() for x in columns.split(",")] if isinstance(columns, str) else list(columns)
-    if len(wanted) not in (2, 3):
-        raise ValueError(f"{option} is {columns!r}: it takes two ends and perhaps a weight")
-    return wanted
-
-
-def choose_columns(
-    names: Sequence[Any] | None,
-    count: int,
-    columns: str | Sequence[Any] | None,
-    time: Any,
-    *,
-    meaning: str = "capacity",
-    prefix: str = "--",
-) -> Choice:
-    """Follows `columns` and `time` if given, else the names, else the order of the columns.
-
-    Raises ValueError where that leaves a choice. Messages put `prefix` before an option's name.
-    """
-    option = f"{prefix}columns"
-    when = None if time is None else find_column(time, names, count, f"{prefix}time")
-    if columns is not None:
-        u, v, *rest = (find_column(x, names, count, option) for x in split_columns(columns, option))
-        if u == v:
-            raise ValueError(f"{option} gives column {u + 1} for both ends")
-        return Choice(u, v, rest[0] if rest else None, when)
-
-    keys = [plain(name) for name in names] if names else ["?"] * count
-    free = [i for i in range(count) if i != when]
-    ends = find_ends(names) if names else None
-    if ends is None or when in ends:
-        while len(free) > 2 and keys[free[0]] in ("", "unnamed0", "index"):
-            free = free[1:]
-        unsure = len(free) > 3 or (len(free) == 3 and keys[free[0]] in _ROW_NUMBERS)
-        if len(free) < 2 or unsure or any(keys[i] in WEIGHT_NAMES["conductance"] for i in free[:2]):
-            raise _undecided("the two ends and the weight", names, count, option)
-        ends = free[0], free[1]
-    rest = [i for i in free if i not in ends]
-    rest = [i for i in rest if keys[i] not in _ROW_NUMBERS or (not keys[i] and i > min(ends))]
-    for name in WEIGHT_NAMES[meaning]:
-        if len(named := [i for i in rest if keys[i] == name]) == 1:
-            return Choice(*ends, named[0], when)
-    if len(rest) > 1 or (names and rest and _is_no_weight(names[rest[0]], rest[0] < min(ends))):
-        raise _undecided("the weight", names, count, option)
-    return Choice(*ends, rest[0] if rest else None, when, guessed=bool(rest))
-
-
-def _is_no_weight(name: Any, leads: bool) -> bool:
-    """A column before the ends, or one such as `link_id`, more likely numbers the rows."""
-    if plain(name) in WEIGHT_WORDS or names_a_time(name):
-        return False
-    return leads or re.search(r"([_ ](id|ID)|Id)$", str(name)) is not None
-
-
-def _undecided(what: str, names: Sequence[Any] | None, count: int, option: str) -> ValueError:
-    held = f"the columns are {listing(names)}" if names else f"there are {count} columns"
-    return ValueError(
-        f"cannot tell which columns hold {what}: {held}. Choose them with {option} U,V,WEIGHT, "
-        "by name or by number from 1; with only U,V every weight is 1"
-    )

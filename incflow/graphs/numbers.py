@@ -5,29 +5,32 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.amounts import Exact, from_digits
 from incflow._base.checks import INT64_MAX
-from incflow.graphs.headers import WEIGHT_NAMES
-from incflow.io.faults import shown
-from incflow.io.table import (
+from incflow.edges import Weights
+from incflow.graphs.cells import (
     COMMA,
     COMMA_OR_GROUP,
     INTEGER,
     LOCAL_TIME,
     POINT,
     POINT_OR_GROUP,
+    SPELLED,
     TEXT,
     Cells,
+    decoded,
 )
+from incflow.graphs.faults import LineError, shown
 
 _LONGEST = 400
 _CURRENCY = re.compile(r"[$€£¥₹]")
 _INFINITY = re.compile(r"([-+]?)(inf|infinity|∞)", re.IGNORECASE)
-_ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,})]*)""")
 _OTHER = {"point": "comma", "comma": "point"}
 _SPELLINGS = {
     mark: re.compile(
@@ -41,20 +44,14 @@ _SPELLINGS = {
 
 
 def _tidy(raw: bytes) -> str:
-    try:
-        text = raw.decode()
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")  # a no-break space or a currency sign
-    if text.startswith("{") and text.endswith("}"):
-        attributes = dict(_ATTRIBUTE.findall(text))
-        return next((attributes[x] for x in WEIGHT_NAMES["capacity"] if x in attributes), "1")
+    text = decoded(raw)
     # NFKC would turn the superscript of 10³ into a digit.
     wide = (unicodedata.normalize("NFKC", x) if x.isspace() or x > "\uff00" else x for x in text)
     text = text if text.isascii() else "".join(wide).replace("\u2212", "-")
     return _CURRENCY.sub("", text, count=1).strip().removeprefix("'")
 
 
-def _value(text: str, mark: str) -> int | float | None:
+def _value(text: str, mark: str) -> int | float | Decimal | None:
     """None unless `text` is a number with that decimal mark; NaN if it is beyond a float."""
     if infinite := _INFINITY.fullmatch(text):
         return -math.inf if infinite[1] == "-" else math.inf
@@ -65,9 +62,21 @@ def _value(text: str, mark: str) -> int | float | None:
     whole = re.sub(r"\D", "", whole)
     if fraction is None and exponent is None:
         return int(sign + whole)
-    value = float(f"{sign}0{whole}.{fraction or 0}e{exponent or 0}")
-    vanished = value == 0 and (whole + (fraction or "")).strip("0")
-    return math.nan if math.isinf(value) or vanished else value
+    try:
+        exact = Decimal(f"{sign}0{whole}.{fraction or 0}e{exponent or 0}")
+    except InvalidOperation:
+        return math.nan
+    nearest = float(exact)
+    return math.nan if math.isinf(nearest) or (exact and not nearest) else exact
+
+
+def _digits(number: int | float | Decimal) -> tuple[int, int]:
+    """The digits and places of its size, without zeros at the end. Infinity has none."""
+    if not isinstance(number, Decimal) or not number:
+        return abs(number) if isinstance(number, int) else 0, 0
+    _, digits, exponent = number.as_tuple()
+    kept = "".join(map(str, digits)).rstrip("0")
+    return int(kept[:_LONGEST]), min(len(kept), _LONGEST) - len(digits) - int(exponent)
 
 
 def is_number(raw: bytes) -> bool:
@@ -78,28 +87,42 @@ def is_number(raw: bytes) -> bool:
 
 
 class NumberReader:
-    """Reads one column, batch by batch. `what` names a cell, and `advice` says what else to try."""
+    """Reads one column, batch by batch. `what` names a cell, and `advice` says what else to try.
+
+    With `exact`, weights keep their decimals unrounded too. Their cells must be amounts.
+    """
 
     def __init__(
-        self, what: str, decimal: str | None, delimiter: str = " ", advice: str = ""
+        self,
+        what: str,
+        decimal: str | None,
+        delimiter: str = " ",
+        advice: str = "",
+        *,
+        exact: bool = False,
     ) -> None:
-        self._what, self._delimiter, self._advice = what, delimiter, advice
+        self._what, self._delimiter, self._advice, self._exact = what, delimiter, advice, exact
         self.mark = decimal
         self._reason = f"--decimal is {decimal}"
         self._currencies: set[str] = set()
 
-    def weights(self, cells: Cells) -> NDArray[Any]:
-        """As `read`, but none may be negative."""
-        values = self.read(cells)
-        if len(values) and values.min() < 0:
+    def weights(self, cells: Cells, *, signed: bool = False) -> Weights:
+        """As `read`. None may be negative unless `signed`; the exact amounts are their sizes."""
+        values, is_whole, texts = self._read(cells)
+        if not signed and len(values) and values.min() < 0:
             row = np.argmax(values < 0)
             raise cells.fault(row, f"the {self._what} {values[row]} is negative")
-        return values
+        is_exact = self._exact and is_whole is not None
+        return Weights(values, _amounts(cells, values, is_whole, texts) if is_exact else None)
 
     def read(self, cells: Cells) -> NDArray[Any]:
         """int64 if all are integers, else float64; objects where neither would be exact."""
+        return self._read(cells)[0]
+
+    def _read(self, cells: Cells) -> tuple[NDArray[Any], Any, dict[int, Any]]:
+        """The values; unless all are integers, which are; and the value of each text."""
         if not cells.kinds.any():
-            return cells.values
+            return cells.values, None, {}
         if cells.kinds.max() >= LOCAL_TIME:
             row = np.argmax(cells.kinds >= LOCAL_TIME)
             raise cells.fault(row, f"the {self._what} {cells.show(row)} is a date{self._advice}")
@@ -113,28 +136,31 @@ class NumberReader:
         whole[grouped] = np.rint(real[grouped] * 1000)
         is_whole |= grouped
         rows = np.flatnonzero(cells.kinds == TEXT)
-        others = [spelled[number] for number in cells.values[rows].tolist()]
+        rounded = {n: float(x) if isinstance(x, Decimal) else x for n, x in spelled.items()}
+        others = [rounded[number] for number in cells.values[rows].tolist()]
         is_huge = any(isinstance(x, int) and abs(x) > INT64_MAX for x in spelled.values())
         if not is_huge:
             is_whole[rows] = [isinstance(x, int) for x in others]
             whole[rows] = [x if isinstance(x, int) else 0 for x in others]
             real[rows] = others
             if is_whole.all():
-                return whole
+                return whole, None, spelled
             if np.abs(whole[is_whole]).max(initial=0) <= 2**53:
                 real[is_whole] = whole[is_whole]
-                return real
+                return real, is_whole, spelled
         exact = np.where(is_whole, whole.astype(object), real.astype(object))
         exact[rows] = np.array(others, object)
-        return exact
+        return exact, is_whole, spelled
 
-    def _readings(self, cells: Cells, number: int) -> dict[str, int | float | None]:
+    def _readings(self, cells: Cells, number: int) -> dict[str, Any]:
         raw = cells.texts[number]
         text = _tidy(raw[: 100 * _LONGEST])
         both = {mark: _value(text, mark) for mark in _OTHER}
-        self._currencies.update(_CURRENCY.findall(raw.decode(errors="ignore")))
+        self._currencies.update(_CURRENCY.findall(decoded(raw)))
         if not text:
             problem = "is missing"
+        elif len(text) > _LONGEST:
+            problem = f"{shown(raw)} is not a number within the limit of {_LONGEST} characters"
         elif all(value is None for value in both.values()):
             problem = f"{shown(raw)} is not a number{self._advice}"
         elif any(value != value for value in both.values()):
@@ -163,7 +189,8 @@ class NumberReader:
                 proofs.append((int(np.argmax(proof)), mark))
         for row, mark in sorted(proofs):
             if self.mark is None:
-                self.mark, self._reason = mark, f"line {cells.lines[row]} has {cells.show(row)}"
+                place = f"line {cells.lines[row]}" if cells.blame is LineError else "another cell"
+                self.mark, self._reason = mark, f"{place} has {cells.show(row)}"
             elif mark != self.mark:
                 raise cells.fault(
                     row, f"{cells.show(row)} needs a decimal {mark}, but {self._reason}"
@@ -190,3 +217,35 @@ class NumberReader:
         if points.any():
             self.mark, self._reason = "point", "earlier lines were read with a decimal point"
         return "point"
+
+
+def _amounts(
+    cells: Cells, values: NDArray[Any], is_whole: NDArray[np.bool_], texts: dict[int, Any]
+) -> Exact | None:
+    """None if no cell is a decimal."""
+    has_decimals = any(isinstance(x, Decimal) for x in texts.values())
+    if not has_decimals and (is_whole | (cells.kinds == TEXT)).all():
+        return None
+    try:
+        nearest = values.astype(np.float64, copy=False)
+    except OverflowError:
+        return None
+    digits: NDArray[Any] = np.zeros(len(cells), np.uint64)
+    places = np.zeros(len(cells), np.int16)
+    if len(cells.digits):
+        digits[:], places[:] = cells.digits, cells.places
+    digits[is_whole], places[is_whole] = np.abs(values[is_whole]), 0
+
+    is_long = places == SPELLED
+    rows = np.flatnonzero(is_long | (cells.kinds == TEXT))
+    numbers = np.where(is_long[rows], digits[rows].astype(np.int64), cells.values[rows]).tolist()
+    parts = {}
+    for number in set(numbers):
+        value = texts.get(number)
+        text = cells.texts[number].decode().replace(",", ".") if value is None else ""
+        parts[number] = _digits(Decimal(text) if value is None else value)
+    if any(part >= 2**64 for part, _ in parts.values()):
+        digits = digits.astype(object)
+    digits[rows] = np.array([parts[number][0] for number in numbers], digits.dtype)
+    places[rows] = [parts[number][1] for number in numbers]
+    return from_digits(digits, places, nearest)

@@ -1,18 +1,20 @@
-"""Reads a column of times: numbers, or dates in the common spellings."""
+"""Reads a column of times: numbers, or dates and elapsed times in the common spellings."""
 
 from __future__ import annotations
 
 import functools
 import re
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow.io.faults import shown
-from incflow.io.numbers import NumberReader, is_number
-from incflow.io.table import LOCAL_TIME, TEXT, UTC_TIME, Cells
+from incflow.errors import warn
+from incflow.graphs.cells import LOCAL_TIME, TEXT, UTC_TIME, Cells
+from incflow.graphs.faults import shown
+from incflow.graphs.numbers import NumberReader, is_number
 
 _EPOCH = datetime(1970, 1, 1)
 _MICROSECOND = timedelta(microseconds=1)
@@ -28,6 +30,18 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)")
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+_SHORT_YEAR = re.compile(r"(\d\d)([-/.])(\d\d?)\2(\d\d)(?!\d)")
+_ELAPSED = re.compile(
+    r"(?:(?P<d>-?\d{1,7})(?: days?,? |d |\.(?=\d\d:\d\d:)))?\+?(?P<minus>-)?"
+    r"(?P<h>\d{1,8}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
+)
+_AMOUNT = r"\d{1,10}(?:\.\d+)?"
+# As in 3 days, 1h 30m and ISO 8601's P1DT90S.
+_SPAN = re.compile(
+    rf"(?=.*\d)(?P<minus>-)?(?:p(?=.*[dt]))?(?:(?P<d>{_AMOUNT}) ?d(?:ays?)? ?)?t?"
+    rf"(?:(?P<h>{_AMOUNT}) ?h ?)?(?:(?P<m>{_AMOUNT}) ?m(?:in)? ?)?(?:(?P<s>{_AMOUNT}) ?s)?"
+)
+_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _ORDERS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}"}
 
 # Microseconds since 1970, and whether the time has a zone.
@@ -35,7 +49,10 @@ _Moment = tuple[int, bool]
 
 
 class TimeReader:
-    """Reads one column, batch by batch: as numbers, or as datetime64, in UTC if it has zones."""
+    """Reads one column, batch by batch: as numbers, or as datetime64, in UTC if it has zones.
+
+    A time of day, or an elapsed time, counts from the start of 1970.
+    """
 
     def __init__(self, date_format: str | None, decimal: str | None, delimiter: str) -> None:
         self._format = date_format
@@ -43,6 +60,7 @@ class TimeReader:
         self._are_dates: bool | None = True if date_format else None
         self._zoned: bool | None = None
         self._orders = list(_ORDERS)
+        self._year_may_lead = date_format is None
 
     def read(self, cells: Cells) -> NDArray[Any]:
         if self._are_dates is None and len(cells):
@@ -54,13 +72,6 @@ class TimeReader:
         if (endless := np.abs(times) == np.inf).any():
             raise cells.fault(np.argmax(endless), "the time is infinite")
         return times
-
-    def since_midnight(self, cells: Cells) -> NDArray[Any]:
-        """Reads times of day, as timedelta64."""
-        for number in cells.used_texts():
-            if not is_clock(raw := cells.texts[number]):
-                raise cells.text_fault(number, f"{shown(raw)} is no time of day")
-        return self._dates(cells).view("m8[us]")
 
     def _dates(self, cells: Cells) -> NDArray[Any]:
         is_text = cells.kinds == TEXT
@@ -90,13 +101,43 @@ class TimeReader:
         for number, both in zip(used, readings, strict=True):
             if both[self._orders[0]] != both[self._orders[-1]]:
                 raise cells.text_fault(number, _ambiguity(cells.texts[number].decode()))
+        self._doubt_short_years([cells.texts[number] for number in used])
         return [moment for both in readings if (moment := both[self._orders[0]])]
+
+    def _doubt_short_years(self, texts: list[bytes]) -> None:
+        """Warns, once, if all the dates so far could also start with their year."""
+        if not self._year_may_lead:
+            return
+        example = None
+        for raw in texts:
+            found = _SHORT_YEAR.match(text := raw[:200].decode(errors="replace"))
+            try:
+                if found is None:
+                    raise ValueError(text)
+                datetime(2000 + int(found[1]), int(found[3]), int(found[4]))
+            except ValueError:
+                self._year_may_lead = False
+                return
+            example = example or (found if found[1] != found[4] else None)
+        if example is not None:
+            self._year_may_lead = False
+            mark, order = example[2], self._orders[0]
+            clock = _clock_pattern(example.string)
+            warn(
+                f"dates such as {shown(example.string)} are read with the "
+                f"{'day' if order == 'dmy' else 'month'} first, though the year could be first. "
+                f"Give --date-format '%y{mark}%m{mark}%d{clock}' if it is, or --date-format "
+                f"'{_ORDERS[order].format(mark, '%y')}{clock}' to confirm"
+            )
 
     def _readings(self, text: str) -> dict[str, _Moment | None]:
         """The moment if the day comes before the month, and if it comes after."""
         try:
             if self._format is None:
-                return _parse(text.lower())
+                elapsed = _elapsed(text.lower(), _ELAPSED, _SPAN)
+                if elapsed is None:
+                    return _parse(text.lower())
+                return dict.fromkeys(_ORDERS, (elapsed, False))
             moment = datetime.strptime(text, self._format)
             zoned = moment.tzinfo is not None
             moment = moment.astimezone(UTC).replace(tzinfo=None) if zoned else moment
@@ -120,9 +161,19 @@ def is_clock(raw: bytes) -> bool:
 
 def is_date(raw: bytes) -> bool:
     try:
-        return any(_parse(raw[:200].decode().lower()).values())
+        text = raw[:200].decode().lower()
+        return _elapsed(text, _ELAPSED) is not None or any(_parse(text).values())
     except ValueError:
         return False
+
+
+def _elapsed(text: str, *patterns: re.Pattern[str]) -> int | None:
+    """In microseconds, if `text` is a span of time."""
+    for found in filter(None, (pattern.fullmatch(text) for pattern in patterns)):
+        parts = (Decimal((found[x] or "0").replace(",", ".")) * n for x, n in _SECONDS.items())
+        total = int(sum(parts) * 10**6)
+        return None if abs(total) > 2**62 else -total if found["minus"] else total
+    return None
 
 
 def _parse(text: str) -> dict[str, _Moment | None]:
@@ -188,12 +239,15 @@ def _time_of_day(clock: re.Match[str]) -> _Moment:
     return (60 * minutes + second) * 10**6 + microseconds, bool(zone or sign)
 
 
+def _clock_pattern(text: str) -> str:
+    clock = ("", " %H:%M", " %H:%M:%S")[min(text.count(":"), 2)]
+    return clock.replace("%H", "%I") + " %p" if text.lower().endswith("m") else clock
+
+
 def _ambiguity(text: str) -> str:
     mark = "/" if "/" in text else "-"
     year = "%Y" if re.search(r"[-/]\d{4}", text[:10]) else "%y"
-    clock = ("", " %H:%M", " %H:%M:%S")[min(text.count(":"), 2)]
-    if text.lower().endswith("m"):
-        clock = clock.replace("%H", "%I") + " %p"
+    clock = _clock_pattern(text)
     day_first, month_first = (pattern.format(mark, year) + clock for pattern in _ORDERS.values())
     return (
         f"the date {shown(text)} is ambiguous. Give --date-format '{day_first}' if the day comes "
