@@ -1,13 +1,23 @@
 """Seeded problems that no peer solves, judged by the exact checker."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import incflow
+from bench.pnorm_problems import KINDS, small_problem
 from bench.streams import FAMILIES
-from tests.pnorm.instances import check_promise, check_proof, random_demand, random_edges, solve
+from tests.pnorm.instances import (
+    Edges,
+    check_promise,
+    check_proof,
+    random_demand,
+    random_edges,
+    solve,
+)
 from tests.pnorm.methods import every_method
 
 
@@ -23,6 +33,29 @@ def test_weights_of_sixteen_orders(p, terms):
 def test_large_p_where_edges_lack_either_term(p, amount):
     for seed in range(4):
         solve(random_edges(seed, 40, 130, "rw", orders=4, zeros=0.3), {0: -amount, 39: amount}, p)
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("u", "v", "capacity", "r", "p"),
+    [
+        ("12345244400", "01214105135", [1000] * 11, "11010100110", 16),
+        ("12345513", "00101021", [20, 10, 20, 50, 50, 20, 10, 50], "10011010", 1024),
+    ],
+)
+def test_powers_that_are_tiny_beside_any_square(method, u, v, capacity, r, p):
+    u, v, r = (np.array(list(digits), int) for digits in (u, v, r))
+    w, demand = 1 / np.array(capacity), {0: -10, 5: 10}
+    result = solve(Edges(u, v, 0, r, w), demand, p, method=method)
+    without_squares = solve(Edges(u, v, 0, 0, np.where(r, np.inf, w)), demand, p)
+    assert float(result.value / without_squares.value) == pytest.approx(1, rel=3e-6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_problems_do_not_stall(kind):
+    for seed in range(60):
+        graph, demand, options = small_problem(kind, seed)
+        check_proof(incflow.pnorm_flow(graph, demand, **options))
 
 
 @every_method
@@ -101,6 +134,7 @@ def test_a_tie_without_tolerance_is_reported_and_the_tracker_goes_on():
         net.add_edges([0] * 5, 1)
     assert caught.value.lower <= 3 <= caught.value.upper
     assert (net.num_edges, net.reached_at) == (3, None)
-    check_proof(net)
-    net.add_edge(0, 1)
-    assert net.reached_at == 3
+    for tracker in net, pickle.loads(pickle.dumps(net)):
+        check_proof(tracker)
+        tracker.add_edge(0, 1)
+        assert tracker.reached_at == 3

@@ -24,6 +24,7 @@
 #include "incflow/pnorm/network.hpp"
 #include "incflow/pnorm/primal.hpp"
 #include "incflow/pnorm/residual.hpp"
+#include "incflow/pnorm/stiff_edges.hpp"
 #include "incflow/pnorm/wide.hpp"
 
 namespace incflow {
@@ -60,13 +61,17 @@ class Descent {
     idle_steps_ = 0;
   }
 
-  // An interrupt leaves the flow as it was.
+  // An interrupt leaves a feasible flow, whose energy is measured; dual() is then out of date.
   void step(const PNormNetwork& network, Stats& stats, Interrupt& interrupt, Settles settles = {}) {
     interrupt.poll(network.num_edges());
     flow_.values().resize(network.num_edges());
     potentials_.resize(network.num_vertices());
     driven_.resize(network.num_edges());
+    fit_model(network);
+    if (sweep_dust(network)) fit_model(network);
+    interrupt.poll(network.num_edges());
     ResidualProblem problem = pose(network);
+    interrupt.poll(network.num_edges());
     problem.settles = std::move(settles);
     direction_.assign(network.num_edges(), 0);
     candidate_ = potentials_;
@@ -76,10 +81,10 @@ class Descent {
     if (std::ranges::all_of(candidate_, [](double x) { return std::isfinite(x); })) {
       potentials_.swap(candidate_);
     }
-    move(problem);
+    move(problem, interrupt);
     flow_.route(network, forest_);
     measure(network);
-    bound_from_below(network);
+    bound_from_below(network, interrupt);
     const bool progress = gap() > Wide() && gap() < least_gap_ * 0.99;
     idle_steps_ = progress ? 0 : idle_steps_ + 1;
     if (progress) least_gap_ = gap();
@@ -103,15 +108,14 @@ class Descent {
 
  private:
   static constexpr double kShortStep = 0.3;
-  static constexpr double kStiffness = 1e56;      // As a multiple of energy / flow^2.
   static constexpr std::int64_t kUnitDrift = 24;  // In bits, before the unit follows the energy.
 
   Wide gap() const { return energy_.upper - lower_; }
 
   // Exact searches can zigzag across a narrow valley. A plain step then lands on its floor.
-  void move(const ResidualProblem& problem) {
-    const bool frozen = freeze_stiff_edges();
-    length_ = search_line(problem, costs_, direction_, potentials_);
+  void move(const ResidualProblem& problem, Interrupt& interrupt) {
+    empty_stiff_edges(costs_, model_.most_curvature(), direction_);
+    length_ = search_line(problem, costs_, direction_, potentials_, interrupt);
     if (idle_steps_ % 2 == 1 && length_ > 1.4 && length_ < 3) length_ = 1;
     std::vector<double>& flow = flow_.values();
     if (length_ > 0) {
@@ -119,28 +123,32 @@ class Descent {
     }
     // The forest routes what free edges must carry. Nothing else would stop noise from circling.
     for (const Edge e : problem.network.free_edges()) flow[e] = 0;
-    if (frozen) round_flow();
+    empty_stiff_edges(costs_, model_.most_curvature(), flow);
   }
 
-  // At a large p, the powers can be so small that any flow through an edge with r > 0 outweighs
-  // them. Such edges stay out of the step. Tells whether there are any.
-  bool freeze_stiff_edges() {
-    const double stiff = kStiffness / model_.most_flow() / model_.most_flow();
-    bool any = false;
-    for (std::size_t e = 0; e < direction_.size(); ++e) {
-      if (costs_.r2[e] <= stiff) continue;
-      direction_[e] = 0;
-      any = true;
-    }
-    return any;
-  }
-
-  // Onto a grid on which routing is exact, so that stiff edges carry nothing at all.
-  void round_flow() {
-    const double shift = std::ldexp(1.5, std::ilogb(model_.most_flow()) - 36);
-    for (double& flow : flow_.values()) {
-      if (std::abs(flow) < shift / 4) flow = (flow + shift) - shift;
-    }
+  // Takes what steps have left on stiff edges off them, if that costs nothing.
+  bool sweep_dust(const PNormNetwork& network) {
+    if (!stiff_edges_dominate(costs_, model_.stiff_curvature(), model_.slope())) return false;
+    FeasibleFlow swept = flow_;
+    SpanningForest forest;
+    build_forest(forest, network, model_.conductance());
+    empty_stiff_edges(costs_, model_.stiff_curvature(), swept.values());
+    swept.route(network, forest);
+    const Wide rounding = energy_.magnitude * (16 * stage() * kRoundoff);
+    if (swept.energy(network, stage()).upper > energy_.upper + rounding) return false;
+    const auto changed = [&](Edge e) {
+      const bool stiff = 2 * costs_.r2[e] > model_.stiff_curvature();
+      return stiff && std::abs(swept.values()[e]) < std::abs(flow_.values()[e]) / 2;
+    };
+    if (std::ranges::none_of(std::views::iota(0, network.num_edges()), changed)) return false;
+    flow_ = std::move(swept);
+    forest_ = std::move(forest);
+    shape_curvature_.clear();
+    std::ranges::fill(potentials_, 0);
+    rescale_potentials_ = true;
+    ++epoch_;
+    measure(network);
+    return true;
   }
 
   void measure(const PNormNetwork& network) {
@@ -156,9 +164,12 @@ class Descent {
     ++epoch_;
   }
 
-  void bound_from_below(const PNormNetwork& network) {
+  void bound_from_below(const PNormNetwork& network, Interrupt& interrupt) {
     align_free_edges(network, unit_, potentials_);
-    dual_.assign(network, unit_, potentials_, [&](Edge e, double flow) { driven_[e] = flow; });
+    dual_.assign(network, unit_, potentials_, [&](Edge e, double flow) {
+      interrupt.poll();
+      driven_[e] = flow;
+    });
     const DualSums& sums = dual_.sums();
     double bound = sums.bound(stage());
     if (!network.has_gradient()) {
@@ -169,16 +180,23 @@ class Descent {
     if (lower_ > energy_.upper) lower_ = dual_.bound();  // Scaling has magnified mere rounding.
   }
 
-  ResidualProblem pose(const PNormNetwork& network) {
-    const double magnitude = energy_.magnitude.in_units(unit_.exponent());
+  double magnitude() const { return energy_.magnitude.in_units(unit_.exponent()); }
+
+  double gap_left() const {
     const double convex = energy_.convex.in_units(unit_.exponent());
     const double ceiling = convex > 0 ? convex : 1;
-    const double gap_left = std::clamp(gap().in_units(unit_.exponent()), 1e-18 * ceiling, ceiling);
+    return std::clamp(gap().in_units(unit_.exponent()), 1e-18 * ceiling, ceiling);
+  }
+
+  void fit_model(const PNormNetwork& network) {
     costs_.fill(network, unit_, costs_epoch_ == epoch_ ? static_cast<Edge>(costs_.g.size()) : 0);
     costs_epoch_ = epoch_;
     LocalModel::Pull pull;
     if (stage() > 2 && !rescale_potentials_) pull = {potentials_, driven_};
-    model_.fit(network, costs_, stage(), flow_.values(), pull, gap_left, magnitude);
+    model_.fit(network, costs_, stage(), flow_.values(), pull, gap_left(), magnitude());
+  }
+
+  ResidualProblem pose(const PNormNetwork& network) {
     if (rescale_potentials_) match_potentials_to_slopes(network);
     align_free_edges(network, unit_, potentials_);
     if (idle_steps_ > 0 || length_ < kShortStep || !model_.is_near(shape_curvature_)) {
@@ -201,8 +219,8 @@ class Descent {
         .conductance = model_.conductance(),
         .potentials = potentials_,
         .least_curvature = model_.least_curvature(),
-        .gap = gap_left,
-        .magnitude = magnitude,
+        .gap = gap_left(),
+        .magnitude = magnitude(),
         .epoch = epoch_,
         .shape = shape_,
     };

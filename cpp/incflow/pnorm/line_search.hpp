@@ -56,7 +56,8 @@ INCFLOW_VECTOR_CLONES inline Rise rise_after(const ResidualProblem& problem,
 
 // The step length, 0 if `direction` does not descend. Takes a few passes over the edges.
 inline double search_line(const ResidualProblem& problem, const CostColumns& costs,
-                          std::span<const double> direction, std::span<const double> potentials) {
+                          std::span<const double> direction, std::span<const double> potentials,
+                          Interrupt& interrupt) {
   constexpr int kMaxRounds = 40;
   constexpr double kAccuracy = 0.05;
   double descent = 0;
@@ -71,6 +72,7 @@ inline double search_line(const ResidualProblem& problem, const CostColumns& cos
   double high = Wide::kInfinity;
   double step = 1;
   for (int round = 0; round < kMaxRounds && low < high * (1 - 1e-9); ++round) {
+    interrupt.poll(problem.network.num_edges());
     const auto [amount, rate] = detail::rise_after(problem, costs, direction, step);
     if (problem.p == 2) return rate > 0 && std::isfinite(descent / rate) ? descent / rate : 0;
     if (std::abs(amount - descent) <= kAccuracy * descent) return step;

@@ -14,6 +14,7 @@
 #include "incflow/pnorm/edge_cost.hpp"
 #include "incflow/pnorm/network.hpp"
 #include "incflow/pnorm/power.hpp"
+#include "incflow/pnorm/wide.hpp"
 
 namespace incflow {
 
@@ -36,14 +37,19 @@ class LocalModel {
     for_each_block(network.num_edges(), [&](Edge first, int count) {
       fit_block(network, costs, barrier, flow, pull, first, count);
     });
-    limit_curvatures(network, flow, magnitude);
+    limit_curvatures(network, costs, flow, magnitude);
   }
 
   std::span<const double> slope() const { return slope_; }
   std::span<const double> curvature() const { return curvature_; }
   std::span<const double> conductance() const { return conductance_; }
   double least_curvature() const { return least_curvature_; }
-  double most_flow() const { return most_flow_; }
+
+  // Above this curvature of its square, an edge can carry only a negligible part of the flow.
+  double stiff_curvature() const { return least_curvature_ * (kStiff / kLeastCurvature); }
+
+  // Above this one, no flow through it can gain a noticeable part of the energy either.
+  double most_curvature() const { return most_curvature_; }
 
   // Whether a forest or a preconditioner that was built for these curvatures will still do.
   bool is_near(std::span<const double> curvature) const {
@@ -69,6 +75,8 @@ class LocalModel {
   // difference still costs nothing.
   static constexpr double kLeastCurvature = 1e-18;
   static constexpr double kMostCurvature = 1e250;
+  static constexpr double kStiff = 1e16;  // As a multiple of energy / flow^2.
+  static constexpr double kShut = 1e15;   // As a multiple of slope^2 / energy.
 
   struct Barrier {
     double p;
@@ -112,8 +120,8 @@ class LocalModel {
   }
 
   // Free edges go below the floor, so that a forest takes them first.
-  void limit_curvatures(const PNormNetwork& network, std::span<const double> flow,
-                        double magnitude) {
+  void limit_curvatures(const PNormNetwork& network, const CostColumns& costs,
+                        std::span<const double> flow, double magnitude) {
     double most = 0;
     for (const double amount : flow) most = std::max(most, std::abs(amount));
     double typical = magnitude / most / most;
@@ -124,20 +132,24 @@ class LocalModel {
       }
     }
     const double least = std::clamp(kLeastCurvature * typical, 1 / kMostCurvature, kMostCurvature);
-    for (double& curvature : curvature_) {
-      curvature = std::max(least, std::min(kMostCurvature, curvature));
+    least_curvature_ = least;
+    double steepest = 0;
+    for (const double slope : slope_) steepest = std::max(steepest, std::abs(slope));
+    const double shut = std::max(kShut * steepest / magnitude * steepest, stiff_curvature());
+    most_curvature_ = shut < kMostCurvature && magnitude > 0 ? shut : Wide::kInfinity;
+    for (std::size_t e = 0; e < curvature_.size(); ++e) {
+      const double ceiling = 2 * costs.r2[e] > most_curvature_ ? most_curvature_ : kMostCurvature;
+      curvature_[e] = std::max(least, std::min(ceiling, curvature_[e]));
     }
     for (const Edge e : network.free_edges()) curvature_[e] = least / 4;
     for (std::size_t e = 0; e < curvature_.size(); ++e) conductance_[e] = 1 / curvature_[e];
-    most_flow_ = most;
-    least_curvature_ = least;
   }
 
   std::vector<double> slope_;
   std::vector<double> curvature_;
   std::vector<double> conductance_;
   double least_curvature_ = 0;
-  double most_flow_ = 0;
+  double most_curvature_ = 0;
 };
 
 }  // namespace incflow

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <ranges>
@@ -33,11 +34,13 @@ class NewtonResidual {
     correction_.assign(problem.num_vertices, 0);
     const double energy = drive(problem, direction);
     for (double& excess : excess_) excess = -excess;
+    interrupt.poll(graph.num_edges());
     if (factored_ != problem.shape) {
       solver_.factor(graph, stats, interrupt);
       factored_ = problem.shape;
     }
     solve(problem, graph, energy, stats, interrupt);
+    interrupt.poll(graph.num_edges());
     drive(problem, direction);
     problem.forest.route(graph, excess_, direction);
     correct_potentials(problem, potentials);
@@ -46,6 +49,7 @@ class NewtonResidual {
  private:
   static constexpr int kMaxIterations = 100;
   static constexpr double kRoutingShare = 0.01;
+  static constexpr double kNegligible = 1e-17;  // Of the energy.
 
   // Sets `direction` to what the corrected potentials drive, and excess_ to its inflow minus
   // outflow. Returns its energy.
@@ -89,14 +93,17 @@ class NewtonResidual {
     return energy;
   }
 
-  // Goes down the forest, so that an edge that costs next to nothing gets exactly its slope. One
-  // rounding across it could ruin the lower bound.
+  // Goes down the forest, so that an edge that costs next to nothing gets exactly its g. The least
+  // tension across it, or across a still cheaper edge beside it, could ruin the lower bound.
   void correct_potentials(const ResidualProblem& problem, std::span<double> potentials) const {
     for (const auto& [child, parent, edge] : problem.forest.branches() | std::views::reverse) {
       double rise = (problem.potentials[child] - problem.potentials[parent]) +
                     (correction_[child] - correction_[parent]);
       if (problem.curvature[edge] <= problem.least_curvature) {
-        rise = problem.head[edge] == child ? problem.slope[edge] : -problem.slope[edge];
+        const double g = problem.cost(edge).g;
+        const double at_stake = std::abs((problem.slope[edge] - g) * problem.flow[edge]);
+        const double slope = at_stake <= kNegligible * problem.magnitude ? g : problem.slope[edge];
+        rise = problem.head[edge] == child ? slope : -slope;
       }
       potentials[child] = potentials[parent] + rise;
     }
