@@ -22,12 +22,6 @@ using Parts = std::pair<double, std::int64_t>;
 inline Wide to_wide(Parts parts) { return Wide(parts.first, parts.second); }
 inline Parts to_parts(Wide number) { return {number.mantissa(), number.exponent()}; }
 
-template <class T>
-std::vector<T> copy_of(const py::object& array) {
-  const auto values = array.cast<Array<T>>();
-  return {values.data(), values.data() + values.size()};
-}
-
 // A float or a small int, or else NaN.
 inline double plain_real(py::handle value) {
   if (PyFloat_Check(value.ptr())) return PyFloat_AS_DOUBLE(value.ptr());
@@ -60,13 +54,15 @@ struct Binder {
   using Ends = const Array<Vertex>&;
   using Reals = const Array<double>&;
 
-  static Core create(const py::object& demand, double p, Parts threshold, Parts goal,
-                     std::uint64_t seed) {
-    return Core(copy_of<double>(demand), p, to_wide(threshold), to_wide(goal), seed);
+  static Core create(const py::object& demand, const py::object& integers,
+                     std::vector<std::pair<Vertex, double>> remainders, double p, Parts threshold,
+                     Parts goal, std::uint64_t seed) {
+    return Core(to_vector<double>(demand), p, to_wide(threshold), to_wide(goal), seed,
+                {to_vector<Vertex>(integers), std::move(remainders)});
   }
 
-  // The quick way in for one edge: its number, inverted if work is pending. None, with nothing
-  // changed, if anything about it needs a closer look.
+  // The quick way in for one edge: its number, inverted if work or a warning is pending. None, with
+  // nothing changed, if anything about it needs a closer look.
   static py::object try_append(Core& core, Labels& labels, py::handle u, py::handle v, py::handle g,
                                py::handle r, py::handle w) {
     PNormEdge edge{.g = plain_real(g), .r = plain_real(r), .w = plain_real(w)};
@@ -74,18 +70,26 @@ struct Binder {
                        edge.r + edge.w > 0;
     const Edge number = core.num_edges();
     if (!plain || core.pending() || number == kMaxEdges) return py::none();
-    const auto ends = labels.try_add(u, v);
-    if (!ends) return py::none();
-    std::tie(edge.u, edge.v) = *ends;
-    core.append(edge);
-    return py::int_(core.pending() ? ~number : number);
+    const auto append = [&](Vertex tail, Vertex head) {
+      edge.u = tail;
+      edge.v = head;
+      core.append(edge);
+    };
+    if (!labels.with_ends(u, v, append)) return py::none();
+    const bool quiet = !core.pending() && !core.refinement().network().is_blocked_by_dust();
+    return py::int_(quiet ? number : ~number);
   }
 
-  template <class Work>
-  static void run(Work work) {
-    Interrupt interrupt = python_signals();
-    const py::gil_scoped_release release;
-    work(interrupt);
+  // If only dust keeps the demand from being routed, a vertex and the sum of each such component.
+  static py::list dust(const Core& core) {
+    const PNormNetwork& network = core.refinement().network();
+    py::list found;
+    if (!network.is_blocked_by_dust()) return found;
+    for (const Balance& balance : network.balances()) {
+      if (!balance.is_dust(network.demand_size())) continue;
+      found.append(py::make_tuple(balance.anchor(), balance.sum().value()));
+    }
+    return found;
   }
 
   // The bounds after each edge, rounded outward.
@@ -96,7 +100,7 @@ struct Binder {
     Array<double> upper_array(count);
     const auto lower = mutable_view(lower_array);
     const auto upper = mutable_view(upper_array);
-    run([&](Interrupt& interrupt) {
+    interruptible([&](Interrupt& interrupt) {
       for (py::ssize_t i = 0; i < count; ++i) {
         interrupt.poll(8);
         core.append(edges[i]);
@@ -112,7 +116,7 @@ struct Binder {
   static void insert_quietly(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w) {
     const Columns edges{u, v, g, r, w};
     const auto count = static_cast<Edge>(edges.size());
-    run([&](Interrupt& interrupt) {
+    interruptible([&](Interrupt& interrupt) {
       const bool large = count > core.num_edges() / 8 && !core.reached_at();
       if (large && core.try_bulk(edges, count, interrupt)) return;
       for (Edge i = 0; i < count; ++i) {
@@ -127,7 +131,7 @@ struct Binder {
   static void load(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w) {
     const Columns edges{u, v, g, r, w};
     const py::ssize_t count = edges.size();
-    run([&](Interrupt& interrupt) {
+    interruptible([&](Interrupt& interrupt) {
       for (py::ssize_t i = 0; i < count; ++i) {
         interrupt.poll(8);
         core.load(edges[i]);
@@ -148,14 +152,19 @@ struct Binder {
   }
 
   static void restore(Core& core, const py::dict& state) {
-    Witnesses witnesses{copy_of<double>(state["flow"]), copy_of<Edge>(state["forest"]),
-                        to_wide(state["upper"].cast<Parts>()), copy_of<double>(state["potentials"]),
+    Witnesses witnesses{to_vector<double>(state["flow"]), to_vector<Edge>(state["forest"]),
+                        to_wide(state["upper"].cast<Parts>()),
+                        to_vector<double>(state["potentials"]),
                         state["potential_exponent"].cast<std::int64_t>()};
     if (std::cmp_not_equal(witnesses.flow.size(), core.num_edges())) {
       throw py::value_error("the flow and the edges differ in length");
     }
-    core.restore(std::move(witnesses), to_wide(state["lower"].cast<Parts>()),
-                 state["reached_at"].cast<std::optional<Edge>>(), to_stats(state["stats"]));
+    const Wide lower = to_wide(state["lower"].cast<Parts>());
+    const auto reached_at = state["reached_at"].cast<std::optional<Edge>>();
+    const Stats stats = to_stats(state["stats"]);
+    interruptible([&](Interrupt& interrupt) {
+      core.restore(std::move(witnesses), lower, reached_at, stats, interrupt);
+    });
   }
 
   static void bind(const py::module_& module, const char* name) {
@@ -167,12 +176,14 @@ struct Binder {
         .def("insert", &insert)
         .def("insert_quietly", &insert_quietly)
         .def("load", &load)
-        .def("settle", [](Core& core) { run([&](Interrupt& signals) { core.settle(signals); }); })
+        .def("settle",
+             [](Core& core) { interruptible([&](Interrupt& signals) { core.settle(signals); }); })
         .def("tighten",
              [](Core& core, double rtol) {
-               run([&](Interrupt& signals) { core.tighten(rtol, signals); });
+               interruptible([&](Interrupt& signals) { core.tighten(rtol, signals); });
              })
         .def("restore", &restore)
+        .def("dust", &dust)
         .def("edges", &edges)
         .def("flow", [](const Core& core) { return to_array(core.refinement().flow()); })
         .def("forest", [](const Core& core) { return to_array(core.refinement().forest()); })

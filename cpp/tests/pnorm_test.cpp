@@ -2,9 +2,11 @@
 #include <cmath>
 #include <cstdint>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "check.hpp"
+#include "failing_allocator.hpp"
 #include "incflow/maxflow/pnorm_detector.hpp"
 #include "incflow/pnorm/incremental_pnorm_flow.hpp"
 #include "incflow/pnorm/newton/newton_residual.hpp"
@@ -69,6 +71,31 @@ void sums_and_wide_numbers() {
   CHECK(std::isfinite(Wide(1, 5000).rounded_down()) && std::isinf(Wide(1, 5000).rounded_up()));
 }
 
+// A fused multiply-add would give the first sum another term than its remainder.
+void sums_take_a_product_as_rounded(Random& random) {
+  for (int round = 0; round < 100; ++round) {
+    const double a = 1 + random.uniform();
+    const double b = 1 + random.uniform();
+    const volatile double product = a * b;
+    CompensatedSum sum;
+    sum.add(1);
+    sum.add(a * b);
+    sum.add(-product);
+    sum.add(-1);
+    CHECK(sum.value() == 0 && sum.error() == 0);
+  }
+}
+
+void exact_sums_lose_nothing(Random& random) {
+  std::vector<double> terms(60);
+  for (double& term : terms) term = log_uniform(random, 900) * (random.uniform() - 0.5);
+  ExactSum sum;
+  sum.add(-0x1p-1070);
+  for (const double term : terms) sum.add(term);
+  for (const double term : terms) sum.add(-term);
+  CHECK(sum.sign() == -1 && sum.value() == -0x1p-1070);
+}
+
 // k parallel unit edges cost k^(1 - p).
 void parallel_edges_reach_the_threshold(double p) {
   const Wide threshold(1.001, -3 * static_cast<std::int64_t>(p - 1));
@@ -131,6 +158,53 @@ void streams_agree_with_one_solve(Random& random, double p, bool with_gradient) 
   CHECK(net.reached_at().has_value() && net.lower() <= whole.upper());
 }
 
+// Whichever allocation fails, the bounds hold for the edges that are in, and the stream goes on.
+void memory_runs_out_anywhere(Random& random, bool with_gradient, bool in_bulk) {
+  std::vector<PNormEdge> edges = mixed_edges(random, 4, with_gradient);
+  edges.push_back({0, 4, 0, 0, Wide::kInfinity});
+  const std::vector<double> demand{-0.3, 0, 0.1, 0.2};
+  const Wide never(-Wide::kInfinity);
+  Interrupt interrupt;
+  std::vector<Tracker> known(1, Tracker(demand, 5, never, never, 0));  // By number of edges.
+  for (const PNormEdge& edge : edges) {
+    known.push_back(known.back());
+    known.back().load(edge);
+    known.back().tighten(1e-8, interrupt);
+  }
+  const Wide threshold = known.back().upper() + abs(known.back().upper()) * 0.05;
+  const Wide goal = threshold + abs(threshold) * 1e-6;
+  const auto go_on = [&](Tracker& net) {
+    net.settle(interrupt);
+    if (in_bulk && net.num_edges() == 0) net.try_bulk(edges, 6, interrupt);
+    while (std::cmp_less(net.num_edges(), edges.size())) {
+      net.append(edges[net.num_edges()]);
+      net.settle(interrupt);
+    }
+    net.tighten(1e-4, interrupt);
+  };
+  const auto check_bounds = [&](const Tracker& net) {
+    const Tracker& truth = known[net.num_edges()];
+    CHECK(net.lower() <= truth.upper() && truth.lower() <= net.upper());
+    CHECK(net.refinement().network().num_vertices() == truth.refinement().network().num_vertices());
+    if (net.pending()) return;
+    CHECK(net.reached_at() ? net.upper() <= goal : net.lower() > threshold);
+  };
+  const auto make = [&] { return Tracker(demand, 5, threshold, goal, 0); };
+  Tracker untroubled = make();
+  go_on(untroubled);
+  std::int64_t second_failure = 0;
+  const auto inspect = [&](Tracker& net) {
+    check_bounds(net);
+    tests::runs_out_at(second_failure++ % 150, [&] { go_on(net); });
+    check_bounds(net);
+    go_on(net);
+    check_bounds(net);
+    CHECK(net.reached_at().has_value() && net.reached_at() == untroubled.reached_at());
+    CHECK(net.edges().back().v == 4 && std::isinf(net.edges().back().w));
+  };
+  CHECK(tests::fail_each_allocation(make, go_on, inspect) > 100);
+}
+
 // Two wide paths with unit rungs between them, so the maximum flow is the number of rungs.
 void the_detector_fires_when_the_flow_has_grown() {
   constexpr int kRungs = 30;
@@ -138,7 +212,7 @@ void the_detector_fires_when_the_flow_has_grown() {
   std::vector<std::uint8_t> on_sink_side{0, 1};
   for (Vertex v = 2; v < 2 * kRungs; ++v) {
     detector.insert(v - 2, v, 1000);
-    on_sink_side.push_back(v % 2);
+    on_sink_side.push_back(v % 2 == 0 ? 0 : 1);
   }
   detector.insert(0, 1, 1);
   std::vector<double> flow(2 * kRungs - 1);
@@ -163,11 +237,15 @@ int main() {
   powers_keep_their_error_bound(random);
   conjugates_are_tight(random);
   sums_and_wide_numbers();
+  sums_take_a_product_as_rounded(random);
+  exact_sums_lose_nothing(random);
   for (const double p : {2.0, 5.0, 4096.0}) parallel_edges_reach_the_threshold(p);
   for (const double p : {2.0, 2.5, 9.0, 300.0}) {
     for (const bool with_gradient : {false, true}) {
       streams_agree_with_one_solve(random, p, with_gradient);
     }
   }
+  memory_runs_out_anywhere(random, false, false);
+  memory_runs_out_anywhere(random, true, true);
   the_detector_fires_when_the_flow_has_grown();
 }

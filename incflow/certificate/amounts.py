@@ -1,4 +1,4 @@
-"""Columns of exact amounts: arrays of `Fraction`, with `inf` for no limit."""
+"""Columns of exact amounts: fractions with `inf` for no limit, and integer demands."""
 
 from __future__ import annotations
 
@@ -29,6 +29,16 @@ def _divided(count: Any, denominator: int) -> Fraction | float:
         return count
     top, bottom = count.as_integer_ratio()
     return Fraction(top, bottom * denominator)
+
+
+def rounded_entries(demand: NDArray[Any], rounded_demand: bool) -> NDArray[np.bool_]:
+    """Which demands may carry rounding, by the rule of `PNormCertificate`."""
+    floats = demand if demand.dtype.kind == "f" else np.zeros(len(demand))
+    if demand.dtype == object:
+        floats = np.array([x if isinstance(x, float) else 0.0 for x in demand])
+    if rounded_demand:
+        return np.asarray(floats != 0)
+    return np.asarray((floats != np.floor(floats)) | (np.abs(floats) >= 2**53))
 
 
 def to_ratios(column: NDArray[np.object_]) -> NDArray[np.int64] | None:

@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 import gmpy2
+import numpy as np
 
 from incflow._base.checks import exact_number
 
@@ -54,12 +55,19 @@ def is_within(lower: Any, upper: Any, rtol: float) -> bool:
 def _enclose(value: Any, name: str) -> tuple[Any, Any]:
     """The 53-bit numbers at or next below and above a real number of any size."""
     if isinstance(value, Decimal) and value.is_finite():
-        value = gmpy2.mpq(*value.as_integer_ratio())
-    elif isinstance(value, numbers.Rational):
-        value = gmpy2.mpq(int(value.numerator), int(value.denominator))
-    elif not isinstance(value, gmpy2.mpfr) or gmpy2.is_nan(value):
-        value = gmpy2.mpfr(exact_number(value, name, negative=True, infinite=True), 53)
-    return gmpy2.mpfr(value, 53, _DOWN), gmpy2.mpfr(value, 53, _UP)
+        # As text, since the integers of its ratio may have a billion digits.
+        low, high = (gmpy2.mpfr(str(value), 53, 10, context) for context in (_DOWN, _UP))
+    else:
+        if isinstance(value, numbers.Rational):
+            value = gmpy2.mpq(int(value.numerator), int(value.denominator))
+        elif isinstance(value, np.longdouble) and np.isfinite(value):
+            value = gmpy2.mpq(*value.as_integer_ratio())
+        elif not isinstance(value, gmpy2.mpfr) or gmpy2.is_nan(value):
+            value = gmpy2.mpfr(exact_number(value, name, negative=True, infinite=True), 53, _UP)
+        low, high = gmpy2.mpfr(value, 53, _DOWN), gmpy2.mpfr(value, 53, _UP)
+    if gmpy2.is_regular(low) != gmpy2.is_regular(high):
+        raise ValueError(f"{name} is out of range: its size must be within 2**(±2**30)")
+    return low, high
 
 
 def _to_parts(number: Any) -> Parts:

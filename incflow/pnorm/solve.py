@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.checks import real_number
-from incflow._base.columns import number_column
 from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError
-from incflow.graphs import as_edges, check_vertex
+from incflow.graphs import edges_for, find_vertex, remark_on_labels
+from incflow.pnorm._arguments import check_p, read_demand, reciprocals
 from incflow.pnorm._energies import is_within, rounded_outward
 from incflow.pnorm._views import flow_table, potentials_by_label, summarise
 from incflow.pnorm.tracker import IncrementalPNormFlow
@@ -80,25 +80,34 @@ def pnorm_flow(
     rtol: float = 1e-6,
     method: str = "auto",
     seed: int = 0,
+    weight: Any = None,
 ) -> PNormFlow:
     """Minimise the energy on a whole graph, to `upper - lower <= rtol * abs(upper)`.
 
     `graph` is `(u, v)` or `(u, v, weight)` arrays, the result of `read_edges`, a NetworkX or igraph
     graph, a SciPy sparse matrix or a data frame. `g`, `r` and `w` are single values or one for each
-    edge; `w` defaults to `1 / weight`. The rest is as for `IncrementalPNormFlow`.
+    edge; `w` defaults to `1 / weight`. `weight` names the column or attribute that holds the
+    weights, or is False for unit weights. The rest is as for `IncrementalPNormFlow`.
 
     Both bounds are infinite if the demand cannot be routed. Raises `ToleranceError` if double
     precision does not reach `rtol`.
     """
     rtol = real_number(rtol, "rtol")
-    net = IncrementalPNormFlow(demand, p=p, threshold=-math.inf, method=method, seed=seed)
-    edges = as_edges(graph, meaning="capacity")
-    for label in net.vertices():
-        check_vertex(edges, label, "a vertex of the demand")
-    if w is None:
-        with np.errstate(divide="ignore", over="ignore"):
-            w = 1 / np.abs(number_column(edges.weight, "weight", infinite=True))
+    if w is not None and weight is not None and weight is not False:
+        raise ValueError(f"w and weight={weight!r} both set the edges' w: give only one")
+    amounts, p = read_demand(demand), check_p(p)
+    edges = edges_for(graph, "pnorm", weight=weight if w is None else False)
+    found: dict[Any, float] = {}
+    for label, amount in amounts.items():
+        vertex = find_vertex(edges, label, "a vertex of the demand")
+        if vertex in found:
+            raise ValueError(f"the demand names {vertex!r} twice")
+        found[vertex] = amount
+    net = IncrementalPNormFlow(found, p=p, threshold=-math.inf, method=method, seed=seed)
+    w = reciprocals(edges.weight) if w is None else w
     net._insert_checked(net._core.load, edges.u, edges.v, g, r, w)
+    if net.lower == math.inf:
+        remark_on_labels(net.vertices())
     try:
         net.tighten(rtol)
     except ToleranceError:

@@ -15,8 +15,8 @@ from incflow._core import pnorm as core
 from incflow._core.labels import Labels
 from incflow._tracker import Tracker, locked, settled
 from incflow.certificate import PNormCertificate
-from incflow.errors import ToleranceError
-from incflow.pnorm._arguments import check_p, read_demand
+from incflow.errors import ToleranceError, warn
+from incflow.pnorm._arguments import Demand, check_p, read_demand
 from incflow.pnorm._energies import threshold_and_goal, to_mpfr
 from incflow.pnorm._free_edges import FreeEdges
 from incflow.pnorm._views import flow_table, potentials_by_label, summarise
@@ -30,6 +30,7 @@ _CORES: dict[str, type[core._Core]] = {
     "mwu": core.MwuCore,
 }
 _EDGE_COLUMNS = ("u", "v", "g", "r", "w")
+_NAMED = 5  # Vertices in a warning.
 
 
 class IncrementalPNormFlow(Tracker["core._Core"]):
@@ -43,7 +44,8 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     Parameters
     ----------
     demand
-        Maps a vertex to its inflow minus outflow. The values must sum to 0, up to rounding.
+        Maps a vertex to its inflow minus outflow. The values must sum to 0: ints exactly, and
+        floats up to rounding.
     p
         Any real number from 2 to 65536.
     threshold
@@ -63,6 +65,9 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     2
     """
 
+    _PICKLE_VERSION = 2
+    _has_warned = False
+
     def __init__(
         self,
         demand: Mapping[Any, float],
@@ -73,10 +78,12 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         method: str = "auto",
         seed: int = 0,
     ) -> None:
-        labels, amounts = read_demand(demand)
+        by_label = read_demand(demand)
+        amounts, rounded = Demand.of(list(by_label.values()))
         level, goal = threshold_and_goal(threshold, tol)
         settings: dict[str, Any] = {
             "demand": amounts,
+            "rounded_demand": rounded,
             "p": check_p(p),
             "threshold": level,
             "goal": goal,
@@ -84,7 +91,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             "seed": check_seed(seed),
         }
         self._free = FreeEdges()
-        self._attach(_new_core(**settings), Labels(labels), settings)
+        self._attach(_new_core(**settings), Labels(list(by_label)), settings)
 
     def add_edge(
         self, u: Hashable, v: Hashable, g: float = 0.0, r: float = 0.0, w: float = 1.0
@@ -102,6 +109,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             if edge >= 0:
                 return edge
             self._run(self._core.settle)
+            self._warn_of_dust()
             return ~edge
 
     @settled
@@ -110,6 +118,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         w = real_number(w, "w", infinite=True)
         self._insert_one(functools.partial(self._if_bounded, self._core.append), u, v, g, r, w)
         self._run(self._core.settle)
+        self._warn_of_dust()
         return self._core.num_edges - 1
 
     @overload
@@ -148,13 +157,28 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         return Trace(lower, upper, first, "energy", threshold, self._core.reached_at)
 
     def _insert_checked(self, work: Callable[..., R], u: Any, v: Any, g: Any, r: Any, w: Any) -> R:
-        return self._insert_many(
+        result = self._insert_many(
             functools.partial(self._if_bounded, work),
             u,
             v,
             g=number_column(g, "g", negative=True),
             r=number_column(r, "r"),
             w=number_column(w, "w", infinite=True),
+        )
+        self._warn_of_dust()
+        return result
+
+    def _warn_of_dust(self) -> None:
+        if self._has_warned or not (dust := self._core.dust()):
+            return
+        self._has_warned = True
+        vertices, sums = zip(*dust[:_NAMED], strict=True)
+        places = zip(self._labels.names(np.array(vertices)), sums, strict=True)
+        told = ", ".join(f"{total:.3g} around vertex {label!r}" for label, total in places)
+        more = f" and {len(dust) - _NAMED} more" if len(dust) > _NAMED else ""
+        warn(
+            f"the demand cannot be routed only because of {told}{more}, which no edge can carry "
+            "away. If that is rounding, give exactly 0 there, or give the demand in integers"
         )
 
     def _if_bounded(self, work: Callable[..., R], *edges: Any) -> R:
@@ -225,6 +249,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             labels=self.vertices(),
             p=self._settings["p"],
             demand=_padded(self._settings["demand"], count),
+            rounded_demand=self._settings["rounded_demand"],
             potentials=_padded(potentials, count),
             lower=to_mpfr(state["lower"]),
             upper=to_mpfr(state["upper"]),
@@ -251,6 +276,10 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             "stats": self._core.stats(),
         }
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 held every demand as a float.
+        super().__setstate__({**state, "settings": {"rounded_demand": True, **state["settings"]}})
+
     def _load(self, state: dict[str, Any]) -> core._Core:
         edges = [state[key] for key in _EDGE_COLUMNS]
         self._free = FreeEdges()
@@ -265,15 +294,16 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
 
 
 def _new_core(
-    demand: NDArray[np.float64],
+    demand: NDArray[Any],
+    rounded_demand: bool,
     p: float,
     threshold: tuple[float, int],
     goal: tuple[float, int],
     method: str,
     seed: int,
 ) -> core._Core:
-    return _CORES[method](demand, p, threshold, goal, seed)
+    return _CORES[method](*Demand(demand, rounded_demand).for_core(), p, threshold, goal, seed)
 
 
-def _padded(values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
-    return np.concatenate([values, np.zeros(count - len(values))])
+def _padded(values: NDArray[Any], count: int) -> NDArray[Any]:
+    return np.concatenate([values, np.zeros(count - len(values), values.dtype)])

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow.certificate import PNormCertificate
+from incflow.certificate.amounts import rounded_entries
 from incflow.verification import fields
 from incflow.verification.arithmetic import (
     DOWN,
@@ -77,12 +78,8 @@ def _read_demand(certificate: PNormCertificate, n: int) -> tuple[NDArray[Any], N
     """The demand, and which of its entries may carry rounding."""
     demand = fields.numbers(certificate.demand, "demand", n)
     fields.require(fields.is_finite(demand), "demand", demand, "is not finite")
-    floats = demand if demand.dtype.kind == "f" else np.zeros(n)
-    if demand.dtype == object:
-        floats = np.array([x if isinstance(x, float) else 0.0 for x in demand])
-    if fields.flag(certificate.rounded_demand, "rounded_demand"):
-        return demand, floats != 0
-    return demand, (floats != np.floor(floats)) | (np.abs(floats) >= 2**53)
+    flag = fields.flag(certificate.rounded_demand, "rounded_demand")
+    return demand, rounded_entries(demand, flag)
 
 
 def _balanced(

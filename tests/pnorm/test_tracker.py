@@ -199,6 +199,7 @@ def test_ctrl_c_leaves_a_true_tracker(trace):
         signal.signal(signal.SIGVTALRM, previous)
     done = net.num_edges
     assert net.num_vertices == len({0, 1, *u[:done].tolist(), *v[:done].tolist()})
+    check_promise(pickle.loads(pickle.dumps(net)), threshold)
     check_promise(net, threshold)
     net.add_edges(u[done:], v[done:], w=1 / capacity[done:])
     assert net.reached_at is not None

@@ -1,15 +1,22 @@
 // A sum kept in two doubles, with a running bound on what even those lose.
 #pragma once
 
+#include <cfloat>
 #include <cmath>
 
+#include "incflow/support/rounded.hpp"
+
 namespace incflow {
+
+static_assert(FLT_EVAL_METHOD == 0, "each operation must round to a double: use SSE2, not x87");
 
 // One operation on doubles errs by at most this share of its result.
 inline constexpr double kRoundoff = 0x1p-53;
 
 // What rounding drops from a + b, exactly (Knuth's two-sum).
 inline double sum_remainder(double a, double b) {
+  a = rounded(a);
+  b = rounded(b);
   const double sum = a + b;
   const double b_part = sum - a;
   return (a - (sum - b_part)) + (b - b_part);
@@ -18,6 +25,7 @@ inline double sum_remainder(double a, double b) {
 class CompensatedSum {
  public:
   void add(double term) {
+    term = rounded(term);
     add_low(sum_remainder(high_, term));
     high_ += term;
   }
@@ -28,15 +36,8 @@ class CompensatedSum {
     lost_ += other.lost_;
   }
 
-  CompensatedSum operator-() const {
-    CompensatedSum negated = *this;
-    negated.high_ = -high_;
-    negated.low_ = -low_;
-    return negated;
-  }
-
   void add_product(double a, double b) {
-    const double product = a * b;
+    const double product = rounded(a * b);
     add(product);
     add(std::fma(a, b, -product));
   }

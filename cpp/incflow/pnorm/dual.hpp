@@ -24,6 +24,8 @@ namespace incflow {
 
 // head - tail - g, to within 3 roundings of the result.
 inline double tension(double tail, double head, double g) {
+  tail = rounded(tail);
+  head = rounded(head);
   return (head - tail - g) + sum_remainder(head, -tail);
 }
 
@@ -39,6 +41,16 @@ struct DualSums {
   // Estimates that serve only to fit the scale.
   double squares = 0;        // The part of `conjugates` that is quadratic in phi.
   double gradient_work = 0;  // <g, x>, for the flows x that the potentials drive.
+
+  // Books the change of a potential in `pairing`.
+  void move(const PNormNetwork& network, Vertex v, double from, double to) {
+    if (network.demand(v) == 0) return;
+    network.visit_demand(v, [&](double part) {
+      pairing.add_product(part, to);
+      pairing.add_product(-part, from);
+    });
+    reach = std::max(reach, std::abs(to));
+  }
 
   // Rounded down, and never NaN.
   double bound(double p) const {
@@ -120,11 +132,11 @@ DualSums sum_dual(const PNormNetwork& network, const EnergyUnit& unit,
     sums.drift += 4 * std::abs(tension_of(e, unit.cost(network.weights(e)).g));
   }
   for (const Vertex v : network.terminals()) {
-    sums.pairing.add_product(network.demand(v), potentials[v]);
+    network.visit_demand(v, [&](double part) { sums.pairing.add_product(part, potentials[v]); });
     sums.reach = std::max(sums.reach, std::abs(potentials[v]));
   }
   sums.demand_size = network.demand_size();
-  for (const auto& balance : network.balances()) sums.demand_defect += balance.defect();
+  for (const Balance& balance : network.balances()) sums.demand_defect += balance.defect();
 
   Conjugates block;
   Block tensions;

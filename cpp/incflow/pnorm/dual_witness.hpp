@@ -95,11 +95,7 @@ class DualWitness {
   }
 
   void set_potential(const PNormNetwork& network, Vertex v, double potential) {
-    if (const double demand = network.demand(v); demand != 0) {
-      sums_.pairing.add_product(demand, potential);
-      sums_.pairing.add_product(-demand, potentials_[v]);
-      sums_.reach = std::max(sums_.reach, std::abs(potential));
-    }
+    sums_.move(network, v, potentials_[v], potential);
     potentials_[v] = potential;
   }
 

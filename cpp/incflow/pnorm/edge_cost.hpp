@@ -27,16 +27,18 @@ class EnergyUnit {
   // The exponent is made even.
   EnergyUnit(double p, std::int64_t exponent) : p_(p), exponent_(exponent - exponent % 2) {
     square_root_ = Wide(1, std::min<std::int64_t>(-exponent_ / 2, 1000)).in_units(0);
+    overshoot_ = Wide(1, std::clamp<std::int64_t>(-exponent_ - 2000, 0, 1000)).in_units(0);
     const auto total = static_cast<double>(-exponent_);
     const double whole = std::round(total / p);
     const double fraction = std::fma(-whole, p, total) / p;
     pth_root_ = Wide(std::exp2(fraction), std::llround(std::min(whole, 1020.0))).in_units(0);
+    if (!std::isnormal(pth_root_)) pth_root_ = 0;
   }
 
   double p() const { return p_; }
   std::int64_t exponent() const { return exponent_; }
 
-  // 2^(-exponent / p), to within 4 roundings.
+  // 2^(-exponent / p), to within 4 roundings; less where that is out of range.
   double pth_root() const { return pth_root_; }
 
   // At p = 2, w is folded into r2. An r2 out of range is lowered, which keeps lower bounds true.
@@ -45,7 +47,7 @@ class EnergyUnit {
     const double r = weights.r * square_root_;
     const double w = weights.w * pth_root_;
     const double r2 = std::min(p_ == 2 ? r * r + w * w : r * r, kLargest);
-    const double g = weights.g * square_root_ * square_root_;
+    const double g = weights.g * square_root_ * square_root_ * overshoot_;
     return {std::abs(g) < kVanishing ? 0 : g, r2 < 1 / kLargest ? 0 : r2,
             p_ == 2 ? 0 : std::min(w, kLargest), p_};
   }
@@ -57,6 +59,7 @@ class EnergyUnit {
   double p_ = 2;
   std::int64_t exponent_ = 0;
   double square_root_ = 1;
+  double overshoot_ = 1;  // What the square of square_root_ lacks, where that is out of range.
   double pth_root_ = 1;
 };
 

@@ -1,10 +1,15 @@
 // The paper's incremental thresholded p-norm flow problem. After each insertion, either the lower
 // bound is above the threshold, or the upper bound has come down to the goal, a little above it.
 // From then on the flow is kept, and insertions only keep the lower bound true.
+//
+// Running out of memory can leave the refinement half updated, but never its network. The bounds
+// are then infinite, and the next settle() builds a new refinement from that network.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <new>
 #include <optional>
 #include <stdexcept>
 #include <utility>
@@ -15,6 +20,7 @@
 #include "incflow/pnorm/residual.hpp"
 #include "incflow/pnorm/wide.hpp"
 #include "incflow/support/interrupt.hpp"
+#include "incflow/support/rollback.hpp"
 #include "incflow/support/stats.hpp"
 
 namespace incflow {
@@ -36,48 +42,69 @@ struct PNormEdge {
 template <ResidualSolver Residual>
 class IncrementalPNormFlow {
  public:
-  // See Refinement for `demand` and p.
+  // See PNormNetwork for `demand` and `integers`. Requires p >= 2.
   IncrementalPNormFlow(std::vector<double> demand, double p, Wide threshold, Wide goal,
-                       std::uint64_t seed)
-      : refinement_(std::move(demand), p, seed), threshold_(threshold), goal_(goal) {}
+                       std::uint64_t seed, IntegerDemands integers = {})
+      : refinement_(PNormNetwork(std::move(demand), std::move(integers)), p, seed),
+        threshold_(threshold),
+        goal_(goal),
+        seed_(seed) {}
 
-  // Requires what Refinement::insert does, and never solves. Settle each edge before the next.
+  // Requires what Refinement::insert does, and never solves. Settle each edge before the next. If
+  // it throws, the edge is not in.
   void append(const PNormEdge& edge) {
-    load(edge);
-    pending_ = !reached_at_ && refinement_.routable() && lower() <= threshold_;
+    const Edge before = num_edges();
+    try {
+      load(edge);
+    } catch (const std::bad_alloc&) {
+      if (num_edges() == before) throw;
+    }
+    pending_ = is_undecided() || (pending_ && reached_at_);
   }
 
-  // As append(), but ignores the threshold.
+  // As append(), but ignores the threshold, and may throw with the edge in.
   void load(const PNormEdge& edge) {
-    if (std::isinf(edge.w)) closed_.emplace_back(num_edges(), edge);
+    if (damaged_) {
+      Interrupt never;
+      rebuild(never);
+    }
+    const Edge number = num_edges();
+    if (std::isinf(edge.w)) closed_.emplace_back(number, edge);
+    const OnFailure undo([&] {
+      damaged_ = num_edges() > number;
+      if (!damaged_ && std::isinf(edge.w)) closed_.pop_back();
+    });
     refinement_.insert(edge.u, edge.v, edge.g, edge.r, edge.w);
     restored_lower_.reset();
   }
 
-  // Whether the last edge has left the threshold between the bounds.
-  bool pending() const { return pending_; }
+  // Whether the last edge, or a lack of memory, has left the threshold between the bounds.
+  bool pending() const { return pending_ || damaged_; }
 
-  // Decides the threshold, or throws RefinementStalled. Only an interrupt leaves it pending.
+  // Decides the threshold, or throws RefinementStalled. Other exceptions leave it pending.
   void settle(Interrupt& interrupt) {
+    if (damaged_) rebuild(interrupt);
     if (!pending_) return;
     decide(interrupt);
-    if (lower() > threshold_) return;
+    if (!reached_at_ && lower() > threshold_) return;
     if (upper() > goal_) throw RefinementStalled();
-    reached_at_ = num_edges() - 1;
+    if (!reached_at_) reached_at_ = num_edges() - 1;
   }
 
   // Takes `count` edges with at most one solve, if the optimum then stays above the threshold.
   // Otherwise it returns false and, as after an interrupt, has taken none. O(m) at least.
   template <class Edges>
   bool try_bulk(const Edges& edges, Edge count, Interrupt& interrupt) {
+    if (damaged_) rebuild(interrupt);
     IncrementalPNormFlow trial = *this;
     for (Edge i = 0; i < count; ++i) {
       interrupt.poll(8);
-      trial.append(edges[i]);
+      trial.load(edges[i]);
     }
-    if (trial.pending_) trial.decide(interrupt);
+    if (trial.is_undecided()) trial.decide(interrupt);
     stats_ = trial.stats_;
-    if (!reached_at_ && trial.refinement_.routable() && trial.lower() <= threshold_) return false;
+    if (trial.is_undecided()) return false;
+    trial.pending_ = pending_ && reached_at_;
     *this = std::move(trial);
     return true;
   }
@@ -88,24 +115,34 @@ class IncrementalPNormFlow {
       return upper() < Wide(Wide::kInfinity) &&
              upper() - lower() <= abs(upper()) * (rtol * (1 - 8 * kRoundoff));
     };
+    if (damaged_) rebuild(interrupt);
     if (!refinement_.routable() || done()) return;
-    const Wide kept = lower();
+    // A restored bound holds for as long as its potentials are the witness.
+    const auto claim = restored_lower_;
+    std::vector<double> witness;
+    if (claim) witness.assign(refinement_.potentials().begin(), refinement_.potentials().end());
     restored_lower_.reset();
-    const bool met = refinement_.refine(done, stats_, interrupt);
-    if (lower() < kept) restored_lower_ = kept;
+    const bool met = guarded([&] { return refinement_.refine(done, stats_, interrupt); });
+    if (claim && lower() < *claim && std::ranges::equal(witness, refinement_.potentials())) {
+      restored_lower_ = claim;
+    }
     if (!met) throw RefinementStalled();
   }
 
   // After load() of the same edges, takes up what another object had reached.
-  void restore(Witnesses witnesses, Wide lower, std::optional<Edge> reached_at, Stats stats) {
-    refinement_.restore(std::move(witnesses));
-    restored_lower_ = lower;
+  void restore(Witnesses witnesses, Wide lower, std::optional<Edge> reached_at, Stats stats,
+               Interrupt& interrupt) {
     reached_at_ = reached_at;
     stats_ = stats;
+    guarded([&] { refinement_.restore(std::move(witnesses), interrupt); });
+    restored_lower_ = lower;
   }
 
-  Wide lower() const { return restored_lower_ ? *restored_lower_ : refinement_.lower(); }
-  Wide upper() const { return refinement_.upper(); }
+  Wide lower() const {
+    if (damaged_) return Wide(refinement_.routable() ? -Wide::kInfinity : Wide::kInfinity);
+    return restored_lower_ ? *restored_lower_ : refinement_.lower();
+  }
+  Wide upper() const { return damaged_ ? Wide(Wide::kInfinity) : refinement_.upper(); }
   std::optional<Edge> reached_at() const { return reached_at_; }
   const Refinement<Residual>& refinement() const { return refinement_; }
   const Stats& stats() const { return stats_; }
@@ -126,10 +163,48 @@ class IncrementalPNormFlow {
  private:
   static constexpr double kMargin = 0.6;
 
-  void decide(Interrupt& interrupt) {
-    if (upper() > goal_ && !refinement_.repair(threshold_, stats_, interrupt)) {
-      refinement_.refine([&] { return upper() <= goal_ || is_well_above(); }, stats_, interrupt);
+  bool is_undecided() const {
+    return !reached_at_ && refinement_.routable() && lower() <= threshold_;
+  }
+
+  // Returns work(), which changes the refinement.
+  template <class Work>
+  auto guarded(Work work) {
+    try {
+      return work();
+    } catch (const std::bad_alloc&) {
+      damaged_ = true;
+      throw;
     }
+  }
+
+  // All or nothing. The old flow and potentials are measured afresh, so any values will do. O(m).
+  void rebuild(Interrupt& interrupt) {
+    const PNormNetwork& network = refinement_.network();
+    Refinement<Residual> fresh(network.without_edges(), refinement_.p(), seed_);
+    for (Edge e = 0; e < num_edges(); ++e) {
+      interrupt.poll(8);
+      const auto [g, r, w] = network.weights(e);
+      fresh.insert(network.tails()[e], network.heads()[e], g, r, w);
+    }
+    if (refinement_.upper() < fresh.upper()) {
+      fresh.offer_flow(refinement_.flow());
+      fresh.offer_potentials(refinement_.potentials(), refinement_.potential_exponent());
+    }
+    refinement_ = std::move(fresh);
+    restored_lower_.reset();
+    damaged_ = false;
+    pending_ = reached_at_ ? upper() > goal_ : is_undecided();
+  }
+
+  // Once the threshold is reached, only a rebuild leaves work, which is to meet the goal again.
+  void decide(Interrupt& interrupt) {
+    const auto done = [&] { return upper() <= goal_ || (!reached_at_ && is_well_above()); };
+    guarded([&] {
+      if (upper() <= goal_) return;
+      if (!reached_at_ && refinement_.repair(threshold_, stats_, interrupt)) return;
+      refinement_.refine(done, stats_, interrupt);
+    });
     pending_ = false;
   }
 
@@ -146,7 +221,9 @@ class IncrementalPNormFlow {
   Refinement<Residual> refinement_;
   Wide threshold_;
   Wide goal_;
+  std::uint64_t seed_;
   bool pending_ = false;
+  bool damaged_ = false;  // Of refinement_, only the network holds. rebuild() restores the rest.
   std::optional<Edge> reached_at_;
   Stats stats_;
 

@@ -9,37 +9,26 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/graph/union_find.hpp"
-#include "incflow/pnorm/compensated_sum.hpp"
+#include "incflow/pnorm/demand.hpp"
+#include "incflow/support/rollback.hpp"
 
 namespace incflow {
 
 class PNormNetwork {
  public:
-  // A component whose demands cancel to within this share of their sizes counts as balanced.
-  static constexpr double kBalance = 0x1p-40;
-
   struct Weights {
     double g = 0;
     double r = 0;
     double w = 0;
 
     bool is_free() const { return r == 0 && w == 0; }
-  };
-
-  // The demands of one component. Its anchor, the first vertex of largest demand, absorbs `sum`.
-  struct Balance {
-    CompensatedSum sum;
-    double size = 0;
-    Vertex anchor = kNone;
-
-    double defect() const { return std::abs(sum.value()) + sum.error(); }
-    bool holds() const { return std::abs(sum.value()) <= kBalance * size; }
   };
 
   // What a new edge joined.
@@ -49,27 +38,49 @@ class PNormNetwork {
     bool moves_anchor = false;  // A rounding defect of the demand now travels along other edges.
   };
 
+  // Every entry of `demand` counts as rounded.
+  explicit PNormNetwork(std::vector<double> demand) : PNormNetwork(std::move(demand), {}) {}
+
   // Vertices beyond `demand` have none.
-  explicit PNormNetwork(std::vector<double> demand) : demand_(std::move(demand)) {
-    grow(static_cast<Vertex>(demand_.size()));
+  PNormNetwork(std::vector<double> demand, IntegerDemands integers)
+      : demand_(std::move(demand)), integers_(std::move(integers)) {
+    reserve_vertices(demand_.size());
+    first_arc_.resize(demand_.size(), kNone);
+    std::vector<bool> is_rounded(demand_.size(), true);
+    for (const Vertex v : integers_.vertices) is_rounded[v] = false;
     for (Vertex v = 0; v < num_vertices(); ++v) {
       if (demand_[v] == 0) continue;
+      ExactSum amount;
+      visit_demand(v, [&](double part) { amount.add(part); });
       terminals_.push_back(v);
       demand_size_ += std::abs(demand_[v]);
       balance_of_[v] = static_cast<std::int32_t>(balances_.size());
-      balances_.push_back({{}, std::abs(demand_[v]), v});
-      balances_.back().sum.add(demand_[v]);
+      balances_.emplace_back(v, std::move(amount), is_rounded[v]);
     }
-    unbalanced_ = static_cast<std::int32_t>(terminals_.size());
+    for (const Balance& balance : balances_) tally(balance, 1);
   }
 
-  // Near-constant amortised time. An edge with infinite w can carry nothing, and is kept as a loop.
+  // The same vertices and demand.
+  PNormNetwork without_edges() const {
+    return {{demand_.begin(), demand_.begin() + num_vertices()}, integers_};
+  }
+
+  // Near-constant amortised time, and all or nothing. An edge with infinite w can carry nothing,
+  // and is kept as a loop.
   Arrival insert(Vertex tail, Vertex head, Weights weights) {
-    grow(std::max(tail, head) + 1);
+    const auto count = static_cast<std::size_t>(std::max({tail + 1, head + 1, num_vertices()}));
     if (std::isinf(weights.w)) {
       head = tail;
       weights = {0, 0, 1};
     }
+    reserve_vertices(count);
+    make_room(1, tails_, heads_, weights_, free_edges_);
+    make_room(2, next_arc_);
+    if (weights.is_free()) free_clusters_.grow(count);
+    const bool joins = !components_.same(tail, head);
+    std::optional<Balance> merged = joins ? merged_balance(tail, head) : std::nullopt;
+    first_arc_.resize(count, kNone);  // The last step that can fail.
+
     tails_.push_back(tail);
     heads_.push_back(head);
     weights_.push_back(weights);
@@ -82,11 +93,10 @@ class PNormNetwork {
     Arrival arrival;
     if (weights.is_free()) {
       free_edges_.push_back(num_edges() - 1);
-      free_clusters_.grow(first_arc_.size());
       arrival.loose_end = smaller_end(free_clusters_, tail, head);
       free_clusters_.unite(tail, head);
     }
-    if (!components_.same(tail, head)) join(tail, head, arrival);
+    if (joins) join(tail, head, merged, arrival);
     return arrival;
   }
 
@@ -107,11 +117,23 @@ class PNormNetwork {
     return has_gradient() && (gradient_size_ / softest_ / softest_ > kVast || demand_size_ > kVast);
   }
 
-  double demand(Vertex v) const { return demand_[v]; }
+  double demand(Vertex v) const { return demand_[v]; }  // The nearest double.
   double demand_size() const { return demand_size_; }
   const std::vector<Vertex>& terminals() const { return terminals_; }  // Those with a demand.
   const std::vector<Balance>& balances() const { return balances_; }
   bool routable() const { return unbalanced_ == 0; }
+
+  // Calls visit(part) for doubles that add up to the demand of v exactly.
+  template <class Visit>
+  void visit_demand(Vertex v, Visit visit) const {
+    visit(demand_[v]);
+    const auto& rests = integers_.remainders;
+    auto rest = std::ranges::lower_bound(rests, v, {}, &std::pair<Vertex, double>::first);
+    for (; rest != rests.end() && rest->first == v; ++rest) visit(rest->second);
+  }
+
+  // Whether all that keeps the demand from being routed looks like rounding. O(1).
+  bool is_blocked_by_dust() const { return unbalanced_ > 0 && unbalanced_ == dusty_; }
 
   // Calls visit(edge, other end) for the edges at v but loops, newest first, while it returns true.
   template <class Visit>
@@ -129,32 +151,43 @@ class PNormNetwork {
     return sets.set_size(a) < sets.set_size(b) ? a : b;
   }
 
-  void grow(Vertex count) {
-    if (count <= num_vertices()) return;
-    first_arc_.resize(count, kNone);
+  // Leaves num_vertices() as it is.
+  void reserve_vertices(std::size_t count) {
+    if (count <= components_.size()) return;
     balance_of_.resize(count, kNone);
     demand_.resize(count, 0);
     components_.grow(count);
   }
 
-  void join(Vertex tail, Vertex head, Arrival& arrival) {
+  void tally(const Balance& balance, std::int32_t change) {
+    if (!balance.holds()) unbalanced_ += change;
+    if (balance.is_dust(demand_size_)) dusty_ += change;
+  }
+
+  // If both components have demands.
+  std::optional<Balance> merged_balance(Vertex tail, Vertex head) {
+    const std::int32_t a = balance_of_[components_.find(tail)];
+    const std::int32_t b = balance_of_[components_.find(head)];
+    if (a == kNone || b == kNone) return std::nullopt;
+    return Balance(balances_[a], balances_[b]);
+  }
+
+  void join(Vertex tail, Vertex head, std::optional<Balance>& merged, Arrival& arrival) {
     arrival.joins_components = true;
     arrival.loose_end = smaller_end(components_, tail, head);
     const std::int32_t a = balance_of_[components_.find(tail)];
     const std::int32_t b = balance_of_[components_.find(head)];
     components_.unite(tail, head);
     balance_of_[components_.find(tail)] = a == kNone ? b : a;
-    if (a == kNone || b == kNone) return;
+    if (!merged) return;
 
-    Balance& kept = balances_[a];
-    Balance gone = std::exchange(balances_[b], Balance{});
-    unbalanced_ -= (kept.holds() ? 0 : 1) + (gone.holds() ? 0 : 1);
-    const auto rank = [&](Vertex v) { return std::pair(std::abs(demand_[v]), -v); };
-    if (rank(gone.anchor) > rank(kept.anchor)) std::swap(kept, gone);
-    arrival.moves_anchor = gone.defect() != 0;
-    kept.sum.add(gone.sum);
-    kept.size += gone.size;
-    unbalanced_ += kept.holds() ? 0 : 1;
+    const Balance& moved = balances_[balances_[a].anchor() == merged->anchor() ? b : a];
+    arrival.moves_anchor = moved.sum().sign() != 0;
+    tally(balances_[a], -1);
+    tally(balances_[b], -1);
+    tally(*merged, 1);
+    balances_[a] = std::move(*merged);
+    balances_[b] = Balance();
   }
 
   std::vector<Vertex> tails_;
@@ -167,6 +200,7 @@ class PNormNetwork {
   double softest_ = 1;        // The least max(r, w) above 0, if that is below 1.
 
   std::vector<double> demand_;
+  IntegerDemands integers_;
   double demand_size_ = 0;
   std::vector<Vertex> terminals_;
   UnionFind<> components_;
@@ -174,6 +208,7 @@ class PNormNetwork {
   std::vector<std::int32_t> balance_of_;  // At the root of a component with demands.
   std::vector<Balance> balances_;         // Those merged away are empty, without an anchor.
   std::int32_t unbalanced_ = 0;
+  std::int32_t dusty_ = 0;  // Those among them that fail only by dust.
 };
 
 }  // namespace incflow

@@ -1,5 +1,6 @@
 // Raises many numbers to one power, four at a time. The instruction set is chosen when the program
-// loads. Every choice performs the same roundings, so results do not depend on the processor.
+// loads. Every choice performs the same roundings, so results do not depend on the processor. A
+// compiler that fuses multiplications and additions only drops roundings: the error bounds hold.
 #pragma once
 
 #include <algorithm>

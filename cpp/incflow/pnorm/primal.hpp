@@ -56,9 +56,12 @@ class FeasibleFlow {
     doubt_.assign(network.num_edges(), 0);
     for (const Edge e : forest.edges()) values_[e] = 0;
     std::vector<CompensatedSum> lack(network.num_vertices());
-    for (const Vertex v : network.terminals()) lack[v].add(network.demand(v));
-    for (const PNormNetwork::Balance& balance : network.balances()) {
-      if (balance.anchor != kNone) lack[balance.anchor].add(-balance.sum);
+    for (const Vertex v : network.terminals()) {
+      network.visit_demand(v, [&](double part) { lack[v].add(part); });
+    }
+    for (const Balance& balance : network.balances()) {
+      if (balance.anchor() == kNone) continue;
+      balance.sum().for_each_part([&](double part) { lack[balance.anchor()].add(-part); });
     }
     for (Edge e = 0; e < network.num_edges(); ++e) {
       if (values_[e] == 0 || network.tails()[e] == network.heads()[e]) continue;

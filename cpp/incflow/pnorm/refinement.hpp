@@ -33,11 +33,15 @@ struct Witnesses {
 template <ResidualSolver Residual>
 class Refinement {
  public:
-  // `demand` is inflow minus outflow by vertex; later vertices have none. Requires p >= 2.
-  Refinement(std::vector<double> demand, double p, std::uint64_t seed)
-      : network_(std::move(demand)), p_(p), descent_(seed) {
+  // The network has its demand, and no edges yet. Requires p >= 2.
+  Refinement(PNormNetwork network, double p, std::uint64_t seed)
+      : network_(std::move(network)), p_(p), descent_(seed) {
     if (routable()) start();
   }
+
+  // `demand` is inflow minus outflow by vertex; later vertices have none.
+  Refinement(std::vector<double> demand, double p, std::uint64_t seed)
+      : Refinement(PNormNetwork(std::move(demand)), p, seed) {}
 
   // Requires finite g and r, and r, w >= 0; see PNormNetwork for r = w = 0 and for infinite w.
   // O(log n) amortised, and O(m) for the edge that makes the demand routable.
@@ -97,6 +101,7 @@ class Refinement {
     if (!routable()) return false;
     if (grown_) take_in_growth();
     while (!done()) {
+      interrupt.poll(network_.num_edges());
       if (descent_.stage() < p_ && (descent_.stalled() || descent_.within(Residual::kStageGap))) {
         descent_.set_stage(network_, next_stage());
       }
@@ -114,6 +119,7 @@ class Refinement {
         offer(descent_.dual());
       } else if (descent_.within(Residual::kStageGap)) {
         keep_flow_if_better();
+        interrupt.poll(network_.num_edges());
         offer_potentials(descent_.potentials(), descent_.unit().exponent());
       }
     }
@@ -140,10 +146,12 @@ class Refinement {
     offer({network_, unit, std::move(values)});
   }
 
-  // Takes up the witnesses of a Refinement of the same network, unchanged.
-  void restore(Witnesses witnesses) {
+  // Takes up the witnesses of a Refinement of the same network, unchanged. After an interrupt,
+  // call it again.
+  void restore(Witnesses witnesses, Interrupt& interrupt) {
     if (!routable()) return;
     descent_.restart(network_, p_, witnesses.flow);
+    interrupt.poll(network_.num_edges());
     flow_ = std::move(witnesses.flow);
     forest_ = std::move(witnesses.forest);
     upper_ = witnesses.upper;
