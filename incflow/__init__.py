@@ -1,4 +1,4 @@
-"""Maximum flow, effective resistance and p-norm flow of a growing network, with proofs."""
+"""Maximum flow, effective resistance and p-norm flow of a changing network, with proofs."""
 
 import importlib
 import pkgutil
@@ -29,6 +29,7 @@ __all__ = [
     "max_flow",
     "pnorm_flow",
     "read_edges",
+    "replay",
     "structures",
     "track_pairs",
     "verify",
@@ -36,6 +37,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from incflow import io, structures
+    from incflow._streams.replay import replay
     from incflow.certificate import (
         Certificate,
         MaxFlowCertificate,
@@ -56,6 +58,7 @@ else:
     # Names load on first use. So the command handles Ctrl-C from its start, and `verify` runs
     # without any solver code in the process.
     _HOMES = {
+        "_streams.replay": "replay",
         "certificate": "Certificate MaxFlowCertificate PNormCertificate ResistanceCertificate",
         "edges": "EdgeList",
         "errors": "CertificateError InputWarning ToleranceError",

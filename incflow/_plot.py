@@ -6,6 +6,8 @@ import functools
 import importlib.util
 import math
 import numbers
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import gmpy2
@@ -27,7 +29,10 @@ _THRESHOLD_COLOUR = "#b5342c"
 
 
 class Band(NamedTuple):
-    """What is drawn: the bounds at each step, and the rows to mark on the threshold's line."""
+    """What is drawn: the bounds from each step on, and marks on the threshold's line.
+
+    The steps are times if `step_name` is "time". A mark has its place among them, as an array.
+    """
 
     steps: NDArray[Any]
     step_name: str
@@ -35,7 +40,7 @@ class Band(NamedTuple):
     upper: NDArray[Any]
     quantity: str
     threshold: Any
-    marks: list[tuple[int, str]]
+    marks: list[tuple[NDArray[Any], str]]
 
 
 def require_matplotlib() -> None:
@@ -44,36 +49,38 @@ def require_matplotlib() -> None:
         raise ImportError("plotting needs Matplotlib: pip install matplotlib")
 
 
-def draw(band: Band, ax: Axes | None, time: ArrayLike | None) -> Axes:
+def draw(band: Band, ax: Axes | None) -> Axes:
     """See `Trace.plot`."""
     require_matplotlib()
-    when, name = band.steps, band.step_name
-    if time is not None:
-        when, name = _times(time, len(when)), "time"
-        if (dates := unix_dates(when)) is not None:
-            when, name = dates, "time (UTC)"
+    if isinstance(band.threshold, Decimal | Fraction):
+        band = band._replace(threshold=float(band.threshold))
+    places = [band.steps[:1], *(place for place, _ in band.marks), band.steps]
+    when, name = np.concatenate(places), band.step_name
+    if name == "time" and (dates := unix_dates(when)) is not None:
+        when, name = dates, "time (UTC)"
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(**FIGURE).add_subplot()
     x = _horizontal_axis(ax, when, name)
     lower, upper, level = _vertical_axis(ax, band)
-    if len(x):
-        _draw_band(ax, *_steps(x, lower, upper))
+    if len(lower):
+        _draw_band(ax, *_steps(x[-len(lower) :], lower, upper))
     if math.isfinite(level):
         label = f"threshold {gmpy2.mpfr(band.threshold):.10g}".removesuffix(".0")
         ax.axhline(level, color=_THRESHOLD_COLOUR, ls="--", lw=1, label=label)
-    for row, label in band.marks:
-        moment = "" if time is None else f" ({format_times(when)[row]})"
+    for row, ((_, label), shape) in enumerate(zip(band.marks, "oX", strict=False), 1):
+        label += f" ({format_times(when)[row]})" if band.step_name == "time" else ""
         ax.axvline(x[row], color=_THRESHOLD_COLOUR, ls=":", lw=1)
-        ax.plot(
-            x[row], level, "o", color=_THRESHOLD_COLOUR, mec="white", ms=8, label=label + moment
-        )
-    _finish(ax)
+        ax.plot(x[row], level, shape, color=_THRESHOLD_COLOUR, mec="white", ms=9, label=label)
+    _finish(
+        ax, has_free_corner=bool((lower[1:] >= lower[:-1]).all() or (upper[1:] <= upper[:-1]).all())
+    )
     return ax
 
 
-def _times(time: ArrayLike, count: int) -> NDArray[Any]:
+def checked_times(time: ArrayLike, count: int) -> NDArray[Any]:
+    """`count` ascending numbers or datetime64."""
     times = np.asarray(time)
     if times.shape != (count,):
         raise ValueError(f"time has shape {times.shape}: it needs {count} entries, one per edge")
@@ -144,20 +151,32 @@ def _exponents(ax: Axes, *columns: NDArray[Any]) -> list[Floats]:
     return [np.maximum(column, low - 2 * margin) for column in heights]
 
 
+def thinned(
+    x: Floats, lower: NDArray[Any], upper: NDArray[Any]
+) -> tuple[NDArray[np.intp], NDArray[Any], NDArray[Any]]:
+    """About `MAX_STEPS` of the steps at most, with bounds that hold from each to the next.
+
+    Each cell of a grid keeps its last step as it is, and one for the rest. Grids nest as `x` grows
+    longer, so thinning again and again loses no more than thinning once.
+    """
+    is_new = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
+    starts = np.flatnonzero(is_new)
+    if len(starts) > MAX_STEPS:
+        width = 2.0 ** math.frexp((x[-1] - x[0]) / (MAX_STEPS // 2 - 1))[1]
+        firsts = np.flatnonzero(np.diff((x[starts] - x[0]) // width, prepend=-1))
+        starts = starts[np.union1d(firsts, np.append(firsts[1:], len(starts)) - 1)]
+        turns = np.flatnonzero(np.diff(upper == math.inf)) + 1
+        starts = np.union1d(starts, turns[: MAX_STEPS // 4])
+    starts = np.union1d(starts, [len(x) - 1])
+    return starts, np.minimum.reduceat(lower, starts), np.maximum.reduceat(upper, starts)
+
+
 def _steps(x: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
     """The corners of the band: where the bounds change, merged outward if they are too many."""
-    keep = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
-    starts = np.flatnonzero(keep)
-    if len(starts) > MAX_STEPS:
-        even = np.searchsorted(x, np.linspace(x[0], x[-1], MAX_STEPS, endpoint=False))
-        starts = np.union1d(even, np.flatnonzero(np.diff(np.isfinite(upper))) + 1)
+    starts, lower, upper = thinned(x, lower, upper)
     # The last bounds get a short step of their own, or a change at the last edge would not show.
     end = x[-1] + ((x[-1] - x[0]) / 50 or 1)
-    return (
-        np.append(x[starts], [x[-1], end]),
-        np.append(np.minimum.reduceat(lower, starts), [lower[-1]] * 2),
-        np.append(np.maximum.reduceat(upper, starts), [upper[-1]] * 2),
-    )
+    return np.append(x[starts], end), np.append(lower, lower[-1]), np.append(upper, upper[-1])
 
 
 def _draw_band(ax: Axes, x: Floats, lower: Floats, upper: Floats) -> None:
@@ -194,11 +213,13 @@ def _finite_steps(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return ends, np.where(np.isfinite(heights), heights, np.nan)
 
 
-def _finish(ax: Axes) -> None:
+def _finish(ax: Axes, *, has_free_corner: bool) -> None:
     ax.margins(x=0)
     ax.grid(color="0.88", lw=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     handles = {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 2}
+    place = {"loc": "best"} if has_free_corner else above | {"fontsize": "small"}
     if handles:
-        ax.legend(handles.values(), handles.keys(), loc="best", edgecolor="none", framealpha=0.9)
+        ax.legend(handles.values(), handles.keys(), edgecolor="none", framealpha=0.9, **place)

@@ -27,6 +27,9 @@ class Trace:
         When each edge arrived, if known.
     changed
         The numbers of the edges, if the batch changed edges that were there.
+    fell_at, fell_time
+        In a replay, the edge whose departure first undid the threshold, and when it left. Without
+        times, that is the number of the edge before which it left.
     """
 
     lower: NDArray[Any]
@@ -37,6 +40,8 @@ class Trace:
     reached_at: int | None = None
     time: NDArray[Any] | None = None
     changed: NDArray[np.int64] | None = None
+    fell_at: int | None = None
+    fell_time: Any = None
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -47,7 +52,9 @@ class Trace:
         if len(self):
             facts.append(f"ending in [{self.lower[-1]}, {self.upper[-1]}]")
         if self.reached_at is not None:
-            facts.append(f"threshold reached at edge {self.reached_at}")
+            facts.append(f"threshold {reached_label(self.reached_at)}")
+        if self.fell_at is not None:
+            facts.append(fell_label(self.fell_at))
         return f"<Trace of {', '.join(facts)}>"
 
     @property
@@ -83,14 +90,23 @@ class Trace:
         than a factor of 100. Where there are more changes than pixels, the band covers all that
         each pixel holds.
         """
-        from incflow._plot import Band, draw
+        from incflow._plot import Band, checked_times, draw
 
         steps, name = self.edge, "edge number"
         if self.changed is not None:
             steps, name = np.arange(len(self)), "change number"
-        marks = [(row, f"reached at edge {self.reached_at}") for row in self._reached_rows()]
-        band = Band(steps, name, self.lower, self.upper, self.quantity, self.threshold, marks)
-        return draw(band, ax, self.time if time is None else time)
+        if (times := self.time if time is None else time) is not None:
+            steps, name = checked_times(times, len(self)), "time"
+        marks = [(steps[[row]], reached_label(self.reached_at)) for row in self._reached_rows()]
+        if self.fell_at is not None:
+            moment = np.array([self.fell_time])
+            if time is not None:  # by other times than the trace's, only the next arrival is known
+                clock = self.edge if self.time is None else self.time
+                moment = steps[np.searchsorted(clock, moment)]
+            marks.append((moment, fell_label(self.fell_at)))
+        return draw(
+            Band(steps, name, self.lower, self.upper, self.quantity, self.threshold, marks), ax
+        )
 
     def _reached_rows(self) -> list[int]:
         """The entry that first met the threshold, if it is in this trace."""
@@ -98,13 +114,22 @@ class Trace:
             return []
         rows = np.arange(len(self))
         if self.changed is not None:  # an edge may change more than once
-            rows = np.flatnonzero(meets(self.quantity, self.lower, self.threshold))[:1]
+            rows = np.flatnonzero(meets_threshold(self.quantity, self.upper, self.threshold))[:1]
         return list(rows[self.edge[rows] == self.reached_at].tolist())
 
 
-def meets(quantity: str, lower: Any, threshold: Any) -> Any:
-    """Whether lower bounds, from a tracker that has this threshold, show it to be met."""
-    return lower >= threshold if quantity == "maximum flow" else lower <= threshold
+def reached_label(edge: int | None) -> str:
+    return f"reached at edge {edge}"
+
+
+def fell_label(edge: int) -> str:
+    return f"lost as edge {edge} left"
+
+
+def meets_threshold(quantity: str, upper: NDArray[Any], threshold: Any) -> NDArray[np.bool_]:
+    """Which upper bounds, from a tracker that decides this threshold, show it to be met."""
+    met = upper >= threshold if quantity == "maximum flow" else upper <= threshold * (1 + 1e-9)
+    return np.asarray(met, bool)
 
 
 def join_traces(parts: Sequence[Trace], time: NDArray[Any] | None) -> Trace:

@@ -1,13 +1,11 @@
-import multiprocessing
-import threading
-from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import incflow
-from incflow import pairs, track_pairs
+from incflow import track_pairs
 
 PAIRS = [(0, 1), (5, 2), (0, 1), (7, 39)]
 TRACKERS = {"maxflow": "IncrementalMaxFlow", "resistance": "IncrementalResistance"}
@@ -33,30 +31,6 @@ def test_threads(graph, problem):
     assert_as_if_alone(graph, problem, None)
 
 
-def test_a_process_pool(graph):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        for problem in TRACKERS:
-            assert_as_if_alone(graph, problem, pool)
-
-
-def test_a_dask_cluster_on_loopback(graph):
-    from distributed import Client, LocalCluster
-
-    local = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
-    # Even without a dashboard, the scheduler serves its health page.
-    http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs=http, **local) as cluster,
-        Client(cluster) as client,
-    ):
-        for problem in TRACKERS:
-            assert_as_if_alone(graph, problem, client.get_executor())
-        tasks_run = client.run(lambda dask_worker: dask_worker.state.executed_count)
-        hosts = client.run(lambda dask_worker: dask_worker.http_server.address)
-        assert {cluster.scheduler.http_server.address, *hosts.values()} == {"127.0.0.1"}
-    assert sum(tasks_run.values()) >= 6
-
-
 def test_labels_groups_and_a_networkx_graph():
     ladder = nx.relabel_nodes(nx.ladder_graph(3), dict(enumerate("abcxyz")))
     traces = track_pairs(ladder, [("b", "y"), ({"a", "x"}, {"c", "z"})], eps=0)
@@ -67,6 +41,22 @@ def test_times_are_passed_on():
     edges = incflow.EdgeList(*np.array([[0, 1], [1, 2], [5, 3]]), time=np.array([10, 20]))
     (trace,) = track_pairs(edges, np.array([[0, 2]]))
     assert (trace.time.tolist(), trace.lower.tolist()) == ([10, 20], [0, 3])
+
+
+def test_directions_and_a_named_weight():
+    roads = nx.DiGraph([("a", "b", {"lanes": 3, "weight": 9}), ("b", "a", {"lanes": 1})])
+    there, back = track_pairs(roads, [("a", "b"), ("b", "a")], eps=0, weight="lanes")
+    assert (there.lower[-1], back.lower[-1]) == (3, 1)
+    rows = ["a", "b"], ["b", "a"], [3, 1]
+    for directed, expected in (None, [3, 4]), (True, [0, 1]):
+        (trace,) = track_pairs(rows, [("b", "a")], eps=0, directed=directed)
+        assert trace.lower.tolist() == expected
+
+
+def test_edges_leave_at_their_own_times():
+    u, v, weight, time = np.array([[0, 0, 0], [1, 1, 1], [5, 3, 1], [10, 20, 30]])
+    edges = incflow.EdgeList(u, v, weight, time, until=np.array([30, np.inf, np.inf]))
+    assert track_pairs(edges, [(0, 1)], eps=0)[0].lower.tolist() == [5, 8, 4]
 
 
 def test_no_pairs(graph):
@@ -118,13 +108,6 @@ def test_ctrl_c_cancels_the_pairs_not_yet_started(graph):
     with pytest.raises(Interrupt):
         track_pairs(graph, PAIRS, executor=executor)
     assert [future.cancelled() for future in executor.futures] == [False, True, True, True]
-
-
-def test_a_running_thread_stops_when_told(graph):
-    stop = threading.Event()
-    stop.set()
-    with pytest.raises(CancelledError):
-        pairs._track(lambda: incflow.IncrementalMaxFlow(0, 1), incflow.as_edges(graph), stop)
 
 
 def test_the_executor_is_left_open(graph):

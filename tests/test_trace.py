@@ -5,6 +5,7 @@ import math
 import pickle
 import runpy
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import gmpy2
@@ -16,7 +17,7 @@ from matplotlib import dates, pyplot
 from matplotlib.figure import Figure
 
 from incflow import Trace
-from incflow._plot import MAX_STEPS
+from incflow._plot import MAX_STEPS, thinned
 from incflow.trace import join_traces
 
 DAYS = np.array(["2024-01-01", "2024-01-05", "2024-02-01"], "M8[ns]")
@@ -149,6 +150,29 @@ def test_a_lower_bound_of_zero_keeps_the_scale_logarithmic(scale):
     heights = [*lines["upper bound"][[0, -1], 1], lines[level][0, 1]]
     top, bottom, threshold = ax.transData.transform([(0, y) for y in heights])[:, 1]
     assert (threshold - bottom) / (top - bottom) == pytest.approx(1 / 6)
+
+
+def test_thinning_in_stages_loses_no_more_than_thinning_once():
+    x = np.arange(40.0 * MAX_STEPS)
+    kept, lower, upper = x[:0], x[:0], x[:0]
+    for piece in np.split(x, 80):
+        kept, lower, upper = (np.append(column, piece) for column in (kept, lower, upper))
+        rows, lower, upper = thinned(kept, lower, upper)
+        kept = kept[rows]
+    _, least, most = thinned(x, x, x)
+    assert len(kept) <= 2 * MAX_STEPS
+    assert (upper - lower).max() <= (most - least).max() < len(x) / 1000
+
+
+def test_a_fall_is_drawn_at_the_time_of_the_departure():
+    trace = rising(time=np.array([10, 20, 30]), fell_at=10, fell_time=25)
+    assert "lost as edge 10 left" in repr(trace)
+    assert drawn(trace)[1]["lost as edge 10 left (25)"].tolist() == [[25, 3]]
+    assert drawn(trace, time=[1, 2, 3])[1]["lost as edge 10 left (3)"].tolist() == [[3, 3]]
+
+
+def test_a_decimal_threshold_is_drawn():
+    assert set(drawn(rising(threshold=Decimal("0.80")))[1]["threshold 0.8"][:, 1]) == {0.8}
 
 
 def test_thinning_keeps_the_end_of_an_infinite_stretch():

@@ -1,0 +1,108 @@
+"""A stream that is known in full, in a form that is cheap to share among workers."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from incflow._base.columns import label_column
+from incflow._core.labels import Labels
+from incflow._streams.departures import next_arrival
+from incflow._streams.lifetime import Lifetime
+from incflow._streams.network import Network
+from incflow._streams.questions import PairQuestion
+from incflow._streams.rows import Rows
+from incflow._streams.window import Window
+from incflow.edges import EdgeList
+from incflow.errors import warn
+from incflow.graphs import find_vertex
+from incflow.trace import Trace
+
+
+class Recording:
+    """The rows have numbers for labels, so a worker needs neither the GIL nor their classes.
+
+    Attributes
+    ----------
+    rows
+        Without times, unless one of them leaves before the stream ends.
+    leaving
+        How many rows leave just before each arrives.
+    """
+
+    def __init__(self, edges: EdgeList, question: PairQuestion, lifetime: Lifetime) -> None:
+        self._edges, self._question = edges, question
+        self.labels = Labels([])
+        u, v = self.labels.add_ends(*(_as_column(edges, end) for end in "uv"))
+        if self.labels.find(None) >= 0:
+            warn("None names a vertex. If it stands for a missing label, drop its edges")
+        rows = replace(question.rows(edges, 0, lifetime), u=u, v=v)
+        self.rows = replace(rows, time=None, due=None)
+        self.leaving = np.zeros(len(rows), np.intp)
+        if rows.due is None:
+            return
+        clock = rows.clock
+        if not (clock[1:] >= clock[:-1]).all() or not (clock[:1] == clock[:1]).all():
+            raise ValueError("the edges' times must be in ascending order, with no missing value")
+        gone = next_arrival(clock, rows.due)
+        if (gone < len(rows)).any():
+            self.rows = rows
+            self.leaving = np.bincount(gone[gone > rows.number], minlength=len(rows) + 1)[:-1]
+
+    def question(self, source: Any, sink: Any) -> PairQuestion:
+        """The question for these terminals. Raises ValueError or TypeError if they are bad."""
+        self._asked(source, sink).start()
+        found = self._found(source, "source"), self._found(sink, "sink")
+        self._asked(*found).start()
+        return self._asked(*map(self._numbered, found))
+
+    def present_before(self, start: int) -> Rows:
+        """The rows that are there once `start` rows have arrived."""
+        rows = self.rows[:start]
+        if rows.due is None or not start:
+            return rows
+        return rows[~(rows.due <= rows[-1:].clock)]
+
+    def _asked(self, source: Any, sink: Any) -> PairQuestion:
+        question = self._question
+        return replace(question, settings=question.settings | {"source": source, "sink": sink})
+
+    def _found(self, terminal: Any, name: str) -> Any:
+        if all(self.labels.find(label) >= 0 for label in _members(terminal)):
+            return terminal
+        return find_vertex(self._edges, terminal, name)  # which takes linear time
+
+    def _numbered(self, terminal: Any) -> Any:
+        numbers = {self.labels.add(label) for label in _members(terminal)}
+        return numbers if len(numbers) > 1 else numbers.pop()
+
+
+def _members(terminal: Any) -> list[Any]:
+    is_group = isinstance(terminal, Set) and terminal.__hash__ is None
+    return sorted(terminal, key=repr) if is_group else [terminal]
+
+
+def _as_column(edges: EdgeList, end: str) -> Any:
+    return label_column(getattr(edges, end), end)
+
+
+def play(question: PairQuestion, present: Rows, rows: Rows) -> Trace:
+    """One task: the bounds after each of `rows`, in a network that begins with `present`."""
+    network = Network(question) if rows.due is None else Window(question)
+    network.load(present)
+    lower, upper = network.advance(rows).at_arrivals()
+    first = int(rows[:1].number.sum())
+    reached, fell = network.reached, network.fell
+    return Trace(
+        lower,
+        upper,
+        first,
+        question.quantity,
+        question.settings.get("threshold"),
+        None if reached is None else max(reached.edge, first),
+        fell_at=None if fell is None else fell.edge,
+        fell_time=None if fell is None else fell.clock[0],
+    )
