@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from incflow.cli.console import log
+from incflow.cli.console import log, plain_warnings
 from incflow.errors import CertificateError
 
 __all__ = ["main"]
@@ -41,7 +41,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         options = parse(arguments)
         from incflow.cli import commands
 
-        (commands.check if options.command == "verify" else commands.solve)(options)
+        with plain_warnings():
+            (commands.check if options.command == "verify" else commands.solve)(options)
     except BrokenPipeError:
         raise
     except CertificateError as error:
@@ -49,8 +50,13 @@ def _run(arguments: Sequence[str] | None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         return _fail(BAD_INPUT, f"error: {where}{error.strerror or error}")
-    except MemoryError:
-        return _fail(BAD_INPUT, "error: out of memory")
+    except MemoryError as error:
+        error.__traceback__ = None  # which holds the graph
+        return _fail(
+            BAD_INPUT,
+            "error: out of memory: the input needs more than this process may have. Raise its "
+            "limit, or hold fewer edges at a time with a pipe and --window",
+        )
     except (ArithmeticError, ImportError, ValueError) as error:
         return _fail(BAD_INPUT, f"error: {error}")
     except Exception as error:

@@ -7,6 +7,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from incflow import __version__
@@ -17,6 +18,7 @@ _READING: dict[str, dict[str, Any]] = {
         "metavar": "U,V[,WEIGHT]",
         "help": "header names or 1-based positions; with two, every weight is 1",
     },
+    "weight": {"metavar": "COLUMN", "help": "the column or attribute that holds the weights"},
     "time": {"metavar": "COLUMN", "help": "insert in the order of these numbers or dates"},
     "arcs": {
         "choices": ("sum", "max", "min"),
@@ -24,8 +26,10 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "format": {
         "metavar": "NAME",
-        "help": "edges, dimacs, mtx, metis or tntp (default: by content)",
+        "help": "edges, dimacs, mtx, metis, tntp, graphml, gml, gexf, pajek, parquet, xlsx or json "
+        "(default: by content)",
     },
+    "sheet": {"metavar": "NAME", "help": "the sheet of a workbook, by name or number from 1"},
     "header": {
         "action": argparse.BooleanOptionalAction,
         "help": "whether the first row names the columns",
@@ -53,7 +57,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """The options. Exits with status 2 on bad usage, and raises ValueError on a contradiction."""
     parser = argparse.ArgumentParser(
         prog="incflow",
-        description="Proven bounds on a network's flows, kept current while its edges arrive.",
+        description="Proven bounds on a network's flows, kept current while its edges come and go.",
         epilog=_EXAMPLE,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -71,19 +75,27 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
                 raise ValueError(f"{options.command} takes one --{name}, not a group")
     if options.command == "pnorm":
         _check_pnorm(options)
+    elif options.command != "verify":
+        _check_pair(options)
     return options
 
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for `read_edges` and `stream_edges`."""
-    return {name: getattr(options, name) for name in _READING}
+    given = {name: vars(options).get(name) for name in (*_READING, "directed", "until", "weights")}
+    return given | {"problem": options.command}
+
+
+def departure_option(options: argparse.Namespace) -> str | None:
+    """The option by which edges leave, if one is given."""
+    return next((f"--{x}" for x in ("window", "until") if vars(options).get(x) is not None), None)
 
 
 def _attach_negative_numbers(arguments: Sequence[str] | None) -> list[str]:
     """Writes `--threshold -1e9` as one word, because argparse takes `-1e9` for an option."""
     words: list[str] = []
     for word in sys.argv[1:] if arguments is None else arguments:
-        if words and words[-1] in ("--threshold", "--amount") and word.startswith("-"):
+        if words and words[-1] in ("--threshold", "--amount", "--window") and word.startswith("-"):
             words[-1] += f"={word}"
         else:
             words.append(word)
@@ -94,7 +106,11 @@ def _add_maxflow(commands: Any) -> None:
     problem, results = _add_solver(commands, "maxflow", "maximum flow; weights are capacities")
     _add_terminals(problem, "; repeat it for a group")
     _add_eps(problem, "keep lower >= (1 - E) * upper; 0 is exact", "0")
-    _add_threshold(problem, "X", _int_or_float, "the maximum flow is at least")
+    _add_threshold(problem, "X", _amount, "the maximum flow is at least")
+    problem.add_argument(
+        "--directed", action="store_true", default=None, help="each row is one-way"
+    )
+    _add_departures(problem)
     _add_method(problem, "auto", "cut", "newton", "mwu")
     results.add_argument("--cut", metavar="OUT.csv", help="write the edges of the cut")
 
@@ -104,10 +120,11 @@ def _add_resistance(commands: Any) -> None:
     _add_terminals(problem)
     _add_eps(problem, "keep upper <= (1 + E) * lower", "1e-9")
     _add_threshold(problem, "X", float, "the resistance is at most")
+    _add_departures(problem)
     problem.add_argument(
         "--weights",
         choices=("conductance", "resistance"),
-        help="what the weights are (default conductance, unless their header is 'resistance')",
+        help="what the weights are (default conductance, unless their header names a resistance)",
     )
     _add_method(problem, "auto", "newton", "mwu")
 
@@ -145,7 +162,24 @@ def _add_pnorm(commands: Any) -> None:
     _add_method(problem, "auto", "newton", "mwu")
 
 
+def _check_pair(options: argparse.Namespace) -> None:
+    if options.command == "resistance" and options.weight in ("conductance", "resistance"):
+        # --weight is also short for --weights.
+        options.weights, options.weight = options.weights or options.weight, None
+    option = "--directed" if vars(options).get("directed") else departure_option(options)
+    if option is not None and options.method in ("newton", "mwu"):
+        raise ValueError(
+            f"--method {options.method} is for undirected networks that only grow: "
+            f"{option} needs --method auto"
+        )
+
+
 def _check_pnorm(options: argparse.Namespace) -> None:
+    if options.p == math.inf:
+        raise ValueError(
+            "--p must be finite. For p = inf, use `incflow maxflow`: the least congestion is the "
+            "amount over the maximum flow"
+        )
     if options.demand is not None and (
         options.source or options.sink or options.amount is not None
     ):
@@ -190,6 +224,18 @@ def _add_terminals(group: Any, remark: str = "") -> None:
         group.add_argument(option, metavar=letter, action="append", default=[], help=meaning)
 
 
+def _add_departures(group: Any) -> None:
+    group.add_argument(
+        "--window",
+        metavar="W",
+        help="each edge leaves W after it arrives: a number in the unit of --time, or a time such "
+        "as 150d, 12h or 30min; without --time, a number of edges",
+    )
+    group.add_argument(
+        "--until", metavar="COLUMN", help="when each edge leaves; an empty cell means never"
+    )
+
+
 def _add_threshold(group: Any, letter: str, convert: Callable[[str], Any], goal: str) -> None:
     meaning = f"find the first edge with which {goal} {letter}"
     group.add_argument("--threshold", metavar=letter, type=_number(convert), help=meaning)
@@ -214,11 +260,12 @@ def _energy(text: str) -> Any:
     return gmpy2.mpfr(text)
 
 
-def _int_or_float(text: str) -> int | float:
+def _amount(text: str) -> int | float | Decimal:
+    """The number as it is written, so that 0.10 and 0.70 reach 0.80."""
     try:
         return int(text)
     except ValueError:
-        return float(text)
+        return Decimal(text) if math.isfinite(float(text)) else float(text)
 
 
 def _number(convert: Callable[[str], Any], least: float = -math.inf) -> Callable[[str], Any]:

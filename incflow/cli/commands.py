@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+import contextlib
 import itertools
 import math
 import sys
@@ -10,15 +10,18 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 
+from incflow._streams.lifetime import Lifetime
+from incflow._streams.network import Steps
+from incflow._streams.rows import Rows
+from incflow._streams.window import PIECE
 from incflow.certificate import Certificate
-from incflow.cli.arguments import reading_options
+from incflow.cli.arguments import departure_option, reading_options
 from incflow.cli.console import log, progress
 from incflow.cli.outputs import Outputs
-from incflow.cli.problems import PROBLEMS
+from incflow.cli.problems import PROBLEMS, Problem
 from incflow.cli.report import Report, print_verdict
 from incflow.edges import EdgeList
-from incflow.io import read_edges, stream_edges
-from incflow.trace import Trace
+from incflow.io import read_edges, read_rows, stream_edges, stream_rows
 from incflow.verification import verify
 
 _SLICE_SECONDS = 0.2
@@ -27,19 +30,21 @@ _FIRST_SLICE, _LARGEST_SLICE = 64, 2**18
 
 def solve(options: Namespace) -> None:
     """`incflow maxflow`, `incflow resistance` and `incflow pnorm`."""
-    outputs = Outputs(options)
-    if options.file == "-" and sys.stdin is None:
-        raise ValueError("standard input is closed")
-    run = _follow_pipe if options.file == "-" else _solve_file
-    report = run(options, outputs)
-    # The files come first, so that they are there even if nobody reads the result.
-    with progress("writing"):
-        outputs.write(report.problem)
+    lifetime = Lifetime(vars(options).get("window"), "--window")
+    with contextlib.closing(Outputs(options)) as outputs:
+        if options.file == "-" and sys.stdin is None:
+            raise ValueError("standard input is closed")
+        run = _follow_pipe if options.file == "-" else _solve_file
+        report = run(options, lifetime, outputs)
+        # The files come first, so that they are there even if nobody reads the result.
+        with progress("writing"):
+            outputs.write(report.problem)
     report.print_result()
     solver = report.problem.solver
     # An exact sum of floats may lie between two floats, which then are its bounds.
     is_default = options.command == "maxflow" and options.eps is None
-    if is_default and solver.lower < solver.upper != math.nextafter(solver.lower, math.inf):
+    is_loose = is_default and not report.problem.is_narrowed
+    if is_loose and solver.lower < solver.upper != math.nextafter(solver.lower, math.inf):
         log("--eps 0 gives the exact value")
 
 
@@ -53,67 +58,83 @@ def check(options: Namespace) -> None:
     print_verdict(certificate, lower, upper, as_json=options.json)
 
 
-def _solve_file(options: Namespace, outputs: Outputs) -> Report:
+def _solve_file(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Report:
     started = time.perf_counter()
     with progress("reading"):
-        edges = read_edges(options.file, **reading_options(options))
+        reader = read_rows if _joins_late(options) else read_edges
+        edges = reader(options.file, **reading_options(options))
     read = time.perf_counter()
-    log(edges.description)
-
-    problem = PROBLEMS[options.command](options, edges, live=False)
-    report = Report(problem, options.json)
-    if problem.shows_steps:
-        with progress("solving", len(edges)) as advance:
-            for part in _slices(edges):
-                _insert(part, report, outputs)
-                advance(len(part))
-            problem.finish()
-    else:
-        with progress("solving"):
-            problem.load()
-        report.record(edges)
-        outputs.record(edges)
+    problem, rows = _begin(options, edges, lifetime, live=False)
+    report, is_stepping = Report(problem, options.json), problem.needs_steps
+    with progress("solving", len(rows) if is_stepping else None) as advance:
+        for part in _slices(rows, problem):
+            if not problem.needs_steps:
+                break
+            _insert(part, problem, outputs)
+            advance(len(part))
+        if not is_stepping or problem.arrivals < len(rows):
+            problem.load(rows[problem.arrivals :])
+        problem.finish()
+    report.record(rows)
     log(f"read in {read - started:.2f} s, solved in {time.perf_counter() - read:.2f} s")
     return report
 
 
-def _follow_pipe(options: Namespace, outputs: Outputs) -> Report:
+def _follow_pipe(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Report:
     if sys.stdin.isatty():
         log("reading edges from the keyboard; Ctrl-D ends")
-    batches: Iterator[EdgeList] = stream_edges(sys.stdin.buffer, **reading_options(options))
+    reader = stream_rows if _joins_late(options) else stream_edges
+    batches: Iterator[EdgeList] = reader(sys.stdin.buffer, **reading_options(options))
     first = next(batches, None)
     if first is None:
         raise ValueError("standard input holds no edges")
-    log(first.description)
-
-    problem = PROBLEMS[options.command](options, first, live=True)
+    problem, first_rows = _begin(options, first, lifetime, live=True)
     report, seconds = Report(problem, options.json), 0.0
-    for batch in itertools.chain([first], batches):
-        started = time.perf_counter()
-        for part in _slices(batch):
-            report.print_changes(part, _insert(part, report, outputs))
-        seconds += time.perf_counter() - started
+    with progress("solving", live=True) as advance:
+        for rows in itertools.chain([first_rows], map(problem.rows, batches)):
+            started = time.perf_counter()
+            for part in _slices(rows, problem):
+                report.print_changes(part, _insert(part, problem, outputs))
+                advance(len(part))
+            report.record(rows)
+            seconds += time.perf_counter() - started
     problem.finish()
     log(f"solved in {seconds:.2f} s")
     return report
 
 
-def _insert(edges: EdgeList, report: Report, outputs: Outputs) -> Trace:
-    trace = report.problem.insert(edges)
-    report.record(edges)
-    outputs.record(edges, trace)
-    return trace
+def _joins_late(options: Namespace) -> bool:
+    """Whether the directions are joined only here, because rows leave before that."""
+    return options.arcs is not None and departure_option(options) is not None
 
 
-def _slices(edges: EdgeList) -> Iterator[EdgeList]:
-    """The edges in at least one run, each sized to keep the consumer busy for a moment."""
-    first, size = 0, _FIRST_SLICE
-    while first < max(len(edges), 1):
-        rows, started = slice(first, first + size), time.perf_counter()
-        when = None if edges.time is None else edges.time[rows]
-        yield dataclasses.replace(
-            edges, u=edges.u[rows], v=edges.v[rows], weight=edges.weight[rows], time=when
-        )
+def _begin(
+    options: Namespace, edges: EdgeList, lifetime: Lifetime, *, live: bool
+) -> tuple[Problem, Rows]:
+    log(edges.description)
+    problem = PROBLEMS[options.command](options, edges, lifetime, live=live)
+    rows = problem.rows(edges)
+    if remark := lifetime.remark(edges.time):
+        log(remark)
+    return problem, rows
+
+
+def _insert(rows: Rows, problem: Problem, outputs: Outputs) -> Steps:
+    steps = problem.insert(rows)
+    outputs.record(rows, steps)
+    return steps
+
+
+def _slices(rows: Rows, problem: Problem) -> Iterator[Rows]:
+    """The edges in at least one run, each sized to keep the consumer busy for a moment.
+
+    A window's bounds depend on its runs, so those must not depend on the machine's speed.
+    """
+    least, most = (PIECE, PIECE) if problem.has_departures else (1, _LARGEST_SLICE)
+    first, size = 0, max(_FIRST_SLICE, least)
+    while first < max(len(rows), 1):
+        started = time.perf_counter()
+        yield rows[first : first + size]
         first += size
         is_quick = time.perf_counter() - started < _SLICE_SECONDS
-        size = min(2 * size, _LARGEST_SLICE) if is_quick else max(size // 2, 1)
+        size = min(2 * size, most) if is_quick else max(size // 2, least)

@@ -2,34 +2,65 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
+
+from incflow.errors import InputWarning
 
 _TICK_SECONDS = 0.2
 _STAGES = ("reading", "solving", "writing")
+_bars: list[Any] = []
 
 
 def log(message: str) -> None:
     """Prints a line to standard error. If that is closed or full, the work goes on without it."""
     if sys.stderr is not None:
-        with suppress(OSError):
+        with suppress(OSError), ExitStack() as cleared:
+            for bar in _bars:
+                cleared.enter_context(bar.external_write_mode(sys.stderr))
             print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager
-def progress(activity: str, edges: int | None = None) -> Iterator[Callable[[int], object]]:
-    """Gives a function that counts edges as done. Without `edges`, the bar counts the stages."""
-    if sys.stderr is None or not sys.stderr.isatty():
+def plain_warnings() -> Iterator[None]:
+    """Each different `InputWarning` becomes a line like the command's other messages."""
+    show_other = warnings.showwarning
+    log_once = functools.lru_cache(256)(log)
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning):
+            log_once(f"incflow: warning: {message}")
+        else:
+            show_other(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def progress(
+    activity: str, edges: int | None = None, *, live: bool = False
+) -> Iterator[Callable[[int], object]]:
+    """Gives a function that counts edges as done. Without `edges`, the bar counts the stages.
+
+    For a `live` pipe it counts without an end, unless the results go to a terminal too.
+    """
+    if not _is_terminal(sys.stderr) or (live and any(map(_is_terminal, (sys.stdin, sys.stdout)))):
         yield lambda count: None
         return
     from tqdm import tqdm
 
     counting: dict[str, Any] = {"bar_format": "{desc} [{elapsed}]"}
-    if edges:
+    if live:
+        counting = {"unit": " edges"}
+    elif edges:
         counting = {"total": edges, "unit": " edges", "unit_scale": edges >= 1000}
     elif activity in _STAGES:
         done, total = _STAGES.index(activity), len(_STAGES)
@@ -47,8 +78,14 @@ def progress(activity: str, edges: int | None = None) -> Iterator[Callable[[int]
     clock = threading.Thread(target=tick, daemon=True)
     with bar:
         clock.start()
+        _bars.append(bar)
         try:
             yield bar.update
         finally:
+            _bars.pop()
             finished.set()
             clock.join()
+
+
+def _is_terminal(stream: Any) -> bool:
+    return stream is not None and bool(stream.isatty())

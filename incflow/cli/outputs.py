@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.files import atomic_write, is_stream
-from incflow._plot import FIGURE, require_matplotlib
+from incflow._plot import FIGURE, Band, draw, require_matplotlib
+from incflow._streams.network import Steps
+from incflow._streams.rows import Rows
+from incflow.cli.history import Sketch, Spool
 from incflow.cli.problems import Problem
-from incflow.cli.report import printable
-from incflow.cli.tables import write_table
-from incflow.edges import EdgeList
-from incflow.trace import Trace, join_columns, join_traces
+from incflow.cli.tables import write_blocks, write_table
+from incflow.trace import join_columns
 
 _OPTIONS = ("certificate", "flow", "cut", "trace", "plot")
 _PICTURE_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "webp", "tif", "tiff")
@@ -30,9 +31,6 @@ class Outputs:
     def __init__(self, options: Namespace) -> None:
         given = vars(options)
         self._paths = {name: given[name] for name in _OPTIONS if given.get(name) is not None}
-        self._wants_trace = "trace" in self._paths or "plot" in self._paths
-        self._edges: list[EdgeList] = []
-        self._traces: list[Trace] = []
 
         source = "/dev/stdin" if options.file == "-" else options.file
         taken = {"the input": source, "--demand": given.get("demand")}
@@ -42,13 +40,19 @@ class Outputs:
         if "plot" in self._paths:
             _picture_format(self._paths["plot"])
             require_matplotlib()
+        self._sketch = Sketch() if "plot" in self._paths else None
+        self._spool = Spool(self._paths["trace"]) if "trace" in self._paths else None
 
-    def record(self, edges: EdgeList, trace: Trace | None = None) -> None:
-        """Keeps what the files will need of the next edges and their trace."""
-        if self._paths.keys() - {"certificate"}:
-            self._edges.append(edges)
-        if self._wants_trace and trace is not None:
-            self._traces.append(trace)
+    def close(self) -> None:
+        if self._spool is not None:
+            self._spool.close()
+
+    def record(self, rows: Rows, steps: Steps) -> None:
+        """Keeps what the trace and the picture will need of the next edges."""
+        if self._sketch is not None:
+            self._sketch.add(steps)
+        if self._spool is not None:
+            self._spool.add(rows, steps)
 
     def write(self, problem: Problem) -> None:
         """Writes each file, atomically."""
@@ -64,36 +68,44 @@ class Outputs:
         if "certificate" in paths:
             solver.certificate().save(paths["certificate"])
         if "flow" in paths:
-            write_table(paths["flow"], self._edge_table(problem) | {"flow": solver.flow()})
+            rows, edges = problem.network.present()
+            table = _edge_table(rows, problem.question.weight_name)
+            write_table(paths["flow"], table | {"flow": solver.flow()[edges]})
         if "cut" in paths:
-            rows, table = solver.cut().edges, self._edge_table(problem)
-            write_table(paths["cut"], {name: column[rows] for name, column in table.items()})
-        if self._wants_trace:
-            trace = join_traces(self._traces, self._times())
-            if "trace" in paths:
-                write_table(paths["trace"], _trace_table(trace))
-            if "plot" in paths:
-                _write_picture(paths["plot"], trace)
-
-    def _times(self) -> NDArray[Any] | None:
-        times = [edges.time for edges in self._edges if edges.time is not None]
-        return join_columns(times) if times else None
-
-    def _edge_table(self, problem: Problem) -> dict[str, NDArray[Any]]:
-        u, v, weight = (
-            join_columns([getattr(edges, name) for edges in self._edges])
-            for name in ("u", "v", "weight")
-        )
-        table = {"edge": np.arange(len(u)), "u": u, "v": v, "time": self._times()}
-        table[problem.weight_name] = weight
-        return {name: column for name, column in table.items() if column is not None}
+            write_table(paths["cut"], _cut_table(problem))
+        if self._spool is not None:
+            write_blocks(paths["trace"], self._spool.blocks())
+        if self._sketch is not None:
+            _write_picture(paths["plot"], self._sketch.band(problem))
 
 
-def _trace_table(trace: Trace) -> dict[str, NDArray[Any]]:
-    table = trace.table()
-    for name, up in ("lower", False), ("upper", True):
-        if table[name].dtype == object:
-            table[name] = np.array([printable(x, up=up) for x in table[name]], object)
+def _edge_table(rows: Rows, weight_name: str) -> dict[str, NDArray[Any]]:
+    table = {"edge": rows.number, "u": rows.u, "v": rows.v, "time": rows.time}
+    columns = {name: column for name, column in table.items() if column is not None}
+    for name, weights in (weight_name, rows.weight), ("reverse_capacity", rows.reverse):
+        if weights is not None:
+            columns[name] = _plain_numbers(np.asarray(weights))
+    return columns
+
+
+def _plain_numbers(column: NDArray[Any]) -> NDArray[Any]:
+    """Fractions become the nearest floats."""
+    if column.dtype != object:
+        return column
+    return np.array([x if isinstance(x, int) else float(x) for x in column], object)
+
+
+def _cut_table(problem: Problem) -> dict[str, NDArray[Any]]:
+    """An arc is listed in the direction in which it leaves the source's side."""
+    cut = problem.solver.cut()
+    rows, edges = problem.network.present()
+    table = _edge_table(rows[np.isin(edges, cut.edges)], "capacity")
+    if (reverse := table.pop("reverse_capacity", None)) is not None:
+        u, v, forward = table["u"], table["v"], table["capacity"]
+        leaves = np.array([label in cut.source_side for label in u.tolist()], bool)
+        picks = np.arange(len(u)) + np.where(leaves, 0, len(u))
+        for name, both in {"u": (u, v), "v": (v, u), "capacity": (forward, reverse)}.items():
+            table[name] = join_columns(both)[picks]
     return table
 
 
@@ -130,10 +142,10 @@ def _picture_format(path: str) -> str:
     return ending
 
 
-def _write_picture(path: str, trace: Trace) -> None:
+def _write_picture(path: str, band: Band) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(**FIGURE)
-    trace.plot(figure.add_subplot())
+    draw(band, figure.add_subplot())
     with atomic_write(path) as stream:
         figure.savefig(stream, format=_picture_format(path), dpi=150)

@@ -6,28 +6,29 @@ import json
 import math
 import sys
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
 from incflow._base.times import format_times, unix_dates
-from incflow.certificate import Certificate, MaxFlowCertificate, PNormCertificate
-from incflow.cli.problems import PROBLEMS, Problem
-from incflow.edges import EdgeList
-from incflow.trace import Trace
+from incflow._streams.network import Crossing, Steps
+from incflow._streams.rows import Rows
+from incflow.certificate import Certificate, MaxFlowCertificate, PNormCertificate, kind_of
+from incflow.cli.problems import QUANTITIES, Problem
 from incflow.verification.arithmetic import DOWN, UP
 from incflow.verification.fields import show_label
-from incflow.verification.storage import kind_of
 
 
 def printable(number: Any, *, up: bool) -> int | float | str:
     """An int or a finite float. What neither can hold becomes text, rounded up or else down."""
     if isinstance(number, int | np.integer):
         return int(number)
-    if isinstance(number, Fraction):
-        number = (UP if up else DOWN).div(number.numerator, number.denominator)
+    if isinstance(number, Fraction | Decimal) and abs(number) != math.inf:
+        number = (UP if up else DOWN).div(*number.as_integer_ratio())
     nearest = float(number)
     if nearest == number:
         return nearest if math.isfinite(nearest) else str(nearest)
@@ -55,11 +56,23 @@ def print_verdict(certificate: Certificate, lower: Any, upper: Any, *, as_json: 
     kind, proved = kind_of(certificate), _bounds(lower, upper)
     size = {"edges": len(certificate.u), "vertices": len(certificate.labels)}
     lines = {
-        "verified": f"{PROBLEMS[kind].quantity} {_subject(certificate)}",
+        "verified": f"{QUANTITIES[kind]} {_subject(certificate)}",
         "lower bound": proved["lower"],
         "upper bound": proved["upper"],
     }
+    if kind == "maxflow" and lower != upper and (value := _shortest(lower, upper)) is not None:
+        lines["value"] = value
     _show({"problem": kind} | proved | size, lines | size, as_json=as_json)
+
+
+def _shortest(lower: Any, upper: Any) -> float | None:
+    """The one with fewer digits, if the bounds are two neighbouring floats.
+
+    A sum of decimals, such as 0.8, lies between two floats, and prints as one of them.
+    """
+    if isinstance(lower, float) and math.nextafter(lower, math.inf) == upper < math.inf:
+        return min(lower, float(upper), key=lambda bound: len(repr(bound)))
+    return None
 
 
 def _subject(certificate: Any) -> str:
@@ -73,21 +86,35 @@ def _subject(certificate: Any) -> str:
         show_label(certificate.labels[group[0]]) if len(group) == 1 else f"{len(group)} vertices"
         for group in groups
     )
-    return f"from {source} to {sink}"
+    way = ", directed" if getattr(certificate, "reverse", None) is not None else ""
+    return f"from {source} to {sink}{way}"
 
 
-def _times(edges: EdgeList, rows: Any) -> list[Any]:
-    """The times of some edges as numbers or text, or None for each if there are no times."""
-    if edges.time is None:
-        return [None] * len(rows)
-    times = format_times(edges.time[rows])
+def _plain(times: NDArray[Any]) -> list[Any]:
+    """Times as numbers or text."""
+    times = format_times(times)
     return list((times.astype(str) if times.dtype.kind == "M" else times).tolist())
+
+
+def _times(rows: Rows, chosen: Any) -> list[Any]:
+    """The times of some edges, or None for each if there are no times."""
+    return [None] * len(chosen) if rows.time is None else _plain(rows.time[chosen])
 
 
 def _with_date(time: Any) -> str:
     """A time as the input has it, and after a Unix time also its date."""
     dates = unix_dates(np.array([time]))
     return str(time) if dates is None else f"{time} ({dates.astype('M8[s]')[0]} UTC)"
+
+
+def _named(crossing: Crossing) -> str:
+    row = crossing.row
+    link = "-" if row.reverse is None else "->"
+    return f"edge {crossing.edge} ({row.u.item()!r} {link} {row.v.item()!r})"
+
+
+def _moment(crossing: Crossing | None) -> Any:
+    return None if crossing is None else _plain(crossing.clock)[0]
 
 
 @dataclass
@@ -98,73 +125,96 @@ class Report:
     as_json: bool
     _last_bounds: tuple[Any, Any] | None = None
     _last_time: Any = None
-    _reached_at: int | None = None
-    _reached_time: Any = None
-    _reached_ends: str = ""
 
-    def record(self, edges: EdgeList) -> None:
+    def record(self, rows: Rows) -> None:
         """Takes note of the edges that have just gone in."""
-        if len(edges):
-            (self._last_time,) = _times(edges, [-1])
-        solver = self.problem.solver
-        is_waiting = self.problem.options.threshold is not None and self._reached_at is None
-        if is_waiting and solver.reached_at is not None:
-            self._reached_at = solver.reached_at
-            row = [solver.reached_at - (solver.num_edges - len(edges))]
-            (self._reached_time,) = _times(edges, row)
-            self._reached_ends = f"{edges.u[row].item()!r} - {edges.v[row].item()!r}"
+        if len(rows):
+            (self._last_time,) = _times(rows, [-1])
 
-    def print_changes(self, edges: EdgeList, trace: Trace) -> None:
-        """Prints a line for each of these edges that moved a bound or met the threshold."""
-        if not len(trace):
+    def print_changes(self, rows: Rows, steps: Steps) -> None:
+        """Prints a line for each of these edges that moved a bound or follows a first crossing."""
+        if not len(rows):
             return
-        lower, upper = trace.lower, trace.upper
+        lower, upper = steps.at_arrivals()
         is_news = np.append(
             (lower[0], upper[0]) != self._last_bounds,
             (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]),
         )
         self._last_bounds = lower[-1], upper[-1]
-        numbers = trace.table()["edge"]
-        rows = np.flatnonzero(is_news | (numbers == self._reached_at))
-        columns = numbers[rows].tolist(), _times(edges, rows), lower[rows], upper[rows]
-        if len(rows):
+        numbers = rows.number
+        for crossing in self.problem.network.reached, self.problem.network.fell:
+            if crossing is not None:
+                is_news |= numbers == crossing.entry
+        news = np.flatnonzero(is_news)
+        columns = numbers[news].tolist(), _times(rows, news), lower[news], upper[news]
+        if len(news):
             print(*map(self._change, *columns), sep="\n", flush=True)
 
     def _change(self, edge: int, when: Any, lower: Any, upper: Any) -> str:
         fields = self._estimate(lower, upper)
+        reached, fell = self._crossings(edge)
         if self.as_json:
-            is_reached = self._reached_at is not None and self._reached_at <= edge
-            fields |= {"edges": edge + 1, "reached_at": self._reached_at if is_reached else None}
-            return json.dumps(fields if when is None else fields | {"time": when}, allow_nan=False)
+            fields |= {"edges": edge + 1, "reached_at": None if reached is None else reached.edge}
+            fields |= {} if when is None else {"time": when}
+            return json.dumps(fields | self._fall_fields(fell), allow_nan=False)
         moment = "" if when is None else f" at {when}"
-        remark = "  threshold reached" if edge == self._reached_at else ""
-        return f"edge {edge}{moment}: [{fields['lower']}, {fields['upper']}]{remark}"
+        remark = "  threshold reached" if reached is not None and reached.entry == edge else ""
+        line = f"edge {edge}{moment}: [{fields['lower']}, {fields['upper']}]{remark}"
+        if fell is None or fell.entry != edge:
+            return line
+        moment = "" if when is None else f" at {_moment(fell)}"
+        return f"edge {fell.edge} left{moment}: {self._fall_name} the threshold\n{line}"
+
+    def _crossings(self, edge: int) -> list[Crossing | None]:
+        """When the threshold was reached and lost, as far as that is known at this edge."""
+        both = self.problem.network.reached, self.problem.network.fell
+        return [None if x is None or x.entry > edge else x for x in both]
+
+    @property
+    def _fall_name(self) -> str:
+        return "fell below" if self.problem.question.rises else "rose above"
+
+    def _fall_fields(self, fell: Crossing | None) -> dict[str, Any]:
+        if not self.problem.has_departures:
+            return {}
+        return {"fell_at": None if fell is None else fell.edge, "fell_time": _moment(fell)}
 
     def _estimate(self, lower: Any, upper: Any) -> dict[str, Any]:
         fields = _bounds(lower, upper)
-        return {"value": fields["lower" if self.problem.value_is_lower else "upper"], **fields}
+        return {"value": fields["lower" if self.problem.question.rises else "upper"], **fields}
 
     def print_result(self) -> None:
-        """Prints the final bounds, the size of the graph, and when the threshold was met."""
-        solver = self.problem.solver
-        size = {"edges": solver.num_edges, "vertices": solver.num_vertices}
-        fields = self._estimate(solver.lower, solver.upper) | size
-        fields["reached_at"] = self._reached_at
+        """Prints the final bounds, the size of the graph, and when the threshold was crossed."""
+        problem, size = self.problem, self.problem.size()
+        lower, upper = problem.solver.lower, problem.solver.upper
+        reached, fell = problem.network.reached, problem.network.fell
+        fields = self._estimate(lower, upper) | size
+        fields["reached_at"] = None if reached is None else reached.edge
+        shortest = _shortest(lower, upper) if problem.question.rises else None
         lines = {
-            self.problem.quantity: fields["value"],
+            problem.question.quantity: shortest or fields["value"],
             "lower bound": fields["lower"],
             "upper bound": fields["upper"],
             **size,
         }
         if self._last_time is not None:
-            fields |= {"time": self._last_time, "reached_time": self._reached_time}
+            fields |= {"time": self._last_time, "reached_time": _moment(reached)}
             lines["as of"] = _with_date(self._last_time)
-        if self.problem.options.threshold is not None:
-            lines["threshold"] = self._crossing()
-        _show(fields, lines, as_json=self.as_json)
+        if problem.options.threshold is not None:
+            lines["threshold"] = self._reaching(reached)
+        if problem.has_departures and reached is not None:
+            lines[self._fall_name] = self._falling(fell)
+        _show(fields | self._fall_fields(fell), lines, as_json=self.as_json)
 
-    def _crossing(self) -> str:
-        if self._reached_at is None:
+    def _reaching(self, reached: Crossing | None) -> str:
+        if reached is None:
             return "not reached"
-        moment = "" if self._reached_time is None else f", time {_with_date(self._reached_time)}"
-        return f"reached at edge {self._reached_at} ({self._reached_ends}){moment}"
+        moment = "" if reached.row.time is None else f", time {_with_date(_moment(reached))}"
+        return f"reached at {_named(reached)}{moment}"
+
+    def _falling(self, fell: Crossing | None) -> str:
+        if fell is None:
+            return "never"
+        if fell.row.time is None:
+            return f"as {_named(fell)} left, before edge {fell.entry}"
+        return f"as {_named(fell)} left, time {_with_date(_moment(fell))}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import functools
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,33 +13,11 @@ from numpy.typing import NDArray
 
 from incflow._base.files import atomic_write
 from incflow._base.times import format_times
+from incflow.cli.spreadsheets import as_text
 
 _LABEL_COLUMNS = ("u", "v")
 _ROWS_AT_ONCE = 2**16
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ | $')
-_MONTH = (
-    r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
-    r"|oct(ober)?|nov(ember)?|dec(ember)?)"
-)
-# A spreadsheet keeps 15 digits.
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
-_NOT_TEXT = re.compile(
-    "|".join(
-        [
-            r"\s*[-=+@'].*|[\t\r\n].*",  # a formula, or the mark itself
-            r"[\s$€£(.,]*\d[-\d\s.,:/]*(e[-+]?\d+|[%)$€£]|[ap]m)?\s*",  # a number, date or time
-            rf"(\d+[-\s/]?)?{_MONTH}[-\s/]?\d+|\d+[-\s/]?{_MONTH}",
-            "true|false",
-        ]
-    ),
-    re.IGNORECASE | re.DOTALL,
-)
-
-
-def as_text(label: Hashable) -> str:
-    """The label, after an apostrophe if a spreadsheet would take it for anything but itself."""
-    text = str(label)
-    return f"'{text}" if not _PLAIN_INTEGER.fullmatch(text) and _NOT_TEXT.fullmatch(text) else text
 
 
 def write_table(path: str, table: dict[str, NDArray[Any]]) -> None:
@@ -53,15 +31,24 @@ def write_table(path: str, table: dict[str, NDArray[Any]]) -> None:
         if name in table and not _is_plain(table[name])
     }
     texts = (column for name, column in table.items() if name in _LABEL_COLUMNS)
-    row = ",".join(["%s"] * len(table)) + "\n"
+    is_ascii = all(column.dtype != object or all(map(str.isascii, column)) for column in texts)
+    write_blocks(path, [table], b"" if is_ascii else codecs.BOM_UTF8)
+
+
+def write_blocks(path: str, blocks: Iterable[dict[str, NDArray[Any]]], mark: bytes = b"") -> None:
+    """Writes one table from blocks of rows, whose cells are ready to print.
+
+    `mark` goes first. Without a byte-order mark, Excel assumes a legacy encoding.
+    """
     with atomic_write(path) as stream:
-        if not all(column.dtype != object or all(map(str.isascii, column)) for column in texts):
-            stream.write(codecs.BOM_UTF8)  # without it, Excel assumes a legacy encoding
-        stream.write((row % tuple(table)).encode())
-        for first in range(0, len(table["edge"]), _ROWS_AT_ONCE):
-            cells = [_values(column[first : first + _ROWS_AT_ONCE]) for column in table.values()]
-            text = "".join(map(row.__mod__, zip(*cells, strict=True)))
-            stream.write(text.encode(errors="backslashreplace"))
+        for index, table in enumerate(blocks):
+            row = ",".join(["%s"] * len(table)) + "\n"
+            if not index:
+                stream.write(mark + (row % tuple(table)).encode())
+            for first in range(0, len(table["edge"]), _ROWS_AT_ONCE):
+                cells = [_values(x[first : first + _ROWS_AT_ONCE]) for x in table.values()]
+                text = "".join(map(row.__mod__, zip(*cells, strict=True)))
+                stream.write(text.encode(errors="backslashreplace"))
 
 
 def _is_plain(labels: NDArray[Any]) -> bool:

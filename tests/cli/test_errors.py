@@ -27,6 +27,15 @@ FILE = "payments.csv --columns 1,2,3"
         (f"maxflow {PAYMENTS} --method fast", "invalid choice"),
         (f"resistance {PAYMENTS} --eps 0", "positive"),
         (f"resistance {PAYMENTS} --source cafe", "not a group"),
+        (f"maxflow {PAYMENTS} --window 30", "add a unit"),
+        (f"maxflow {PAYMENTS} --window -3d", "positive"),
+        (f"maxflow {PAYMENTS} --window 1month", "30d"),
+        (f"maxflow {FILE} --source alice --sink zoe --window 3d", "--time"),
+        (f"maxflow {PAYMENTS} --until closed", "closed"),
+        (f"maxflow {PAYMENTS} --directed --arcs max", "--arcs"),
+        (f"maxflow {PAYMENTS} --directed --method mwu", "--method auto"),
+        (f"resistance {PAYMENTS} --window 9d --method newton", "--method auto"),
+        (f"pnorm {PAYMENTS} --p inf", "incflow maxflow"),
         (f"pnorm {PAYMENTS}", "--p"),
         (f"pnorm {PAYMENTS} --p 1", "below 2"),
         (f"pnorm {PAYMENTS} --p 1e30", "1e+30"),
@@ -72,6 +81,21 @@ def test_false_damaged_and_foreign_certificates_have_status_1(run):
 def test_a_fault_is_not_mistaken_for_a_rejection(run, monkeypatch):
     monkeypatch.setattr(commands, "check", lambda options: {}["key"])
     assert "internal error: KeyError" in run("verify proof", status=3).err
+
+
+def test_running_out_of_memory_is_explained(run, monkeypatch):
+    monkeypatch.setattr(commands, "read_edges", lambda *path, **options: bytes(2**62))
+    assert "error: out of memory" in run(f"maxflow {PAYMENTS}", status=2).err
+
+
+@pytest.mark.parametrize("file", ["edges.csv", "-"])
+@pytest.mark.parametrize("command", ["maxflow", "resistance"])
+def test_a_warning_is_one_plain_line(run, command, file):
+    rows = "s,Ulm,3\nULM,t,4\n"
+    result = run(f"{command} {file} --source s --sink t", edges=rows, pipe=rows)
+    (line,) = (line for line in result.err.splitlines() if "ULM" in line)
+    assert line.startswith("incflow: warning: ")
+    assert ".py" not in result.err
 
 
 @pytest.mark.parametrize("command", ["maxflow", "resistance", "pnorm", "verify"])

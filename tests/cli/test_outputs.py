@@ -66,7 +66,11 @@ def test_the_name_chooses_the_pictures_format(run):
 
 RISKY = ["=1+1", "+A1", "-A1", "@SUM(A1)", "007", "1e5", "3/4", "1-2", "12:30", "MARCH1", "TRUE"]
 RISKY += ["1234567890123456789", "50%", "'quoted", "1,5"]
+RISKY += ["Jan 1, 2024", "1 January 2024", "Mon, 1st Jan 2024 10:00", "3. Mai", "2024年1月1日"]
+RISKY += ["2024-01-31T10:00:00Z", "9 am", "10:30 PM", "1 1/2", "(5)", "5-", "\u22125", "1.5E+3"]
+RISKY += ["#N/A", "#DIV/0!", "#NAME?", "#REF!", "¥5", "5 ₹", "R$ 5", "CHF 5", "\uff1d1+1", "WAHR"]
 SAFE = ["s", "NAN", "2_220kV", "12", "-3", 'say "a,b"', "a;=1", "two\nlines", "Zürich", "%s"]
+SAFE += ["a1", "e5", "p3", "R1", "3a", "gen1", "May", "bus 7", "800000x1x0", "#1 line", "$", "e"]
 
 
 def test_labels_stay_text_in_a_spreadsheet(run):
@@ -76,6 +80,24 @@ def test_labels_stay_text_in_a_spreadsheet(run):
     run("maxflow edges.csv --source s --sink t --flow f.csv")
     assert [row["u"] for row in rows("f.csv")] == SAFE + [f"'{label}" for label in RISKY]
     assert Path("f.csv").read_bytes().startswith(b"\xef\xbb\xbfedge,")
+
+
+@pytest.mark.parametrize("options", ["", "--directed"])
+def test_our_own_table_reads_back(run, options):
+    rows = 'u,v,capacity\n"Jan 1, 2024",#N/A,3\n¥5,#N/A,2.5\n"Jan 1, 2024",¥5,1\n'
+    ends = f"--source 'Jan 1, 2024' --sink ¥5 --json {options}"
+    first = run(f"maxflow edges.csv {ends} --flow f.csv", edges=rows).json
+    assert first["value"] == (1 if options else 3.5)
+    assert run(f"maxflow f.csv {ends}").json == first
+
+
+def test_a_directed_cut_lists_what_leaves_the_sources_side(run):
+    table = "u,v,capacity,reverse_capacity\na,s,9,2\ns,a,1,0\na,t,8,0\n"
+    ends = "edges.csv --source s --sink t --directed"
+    run(f"maxflow {ends} --cut c.csv --flow f.csv --certificate proof", edges=table)
+    assert Path("c.csv").read_text() == "edge,u,v,capacity\n0,s,a,2\n1,s,a,1\n"
+    assert list(rows("f.csv")[0].values()) == ["0", "a", "s", "9", "2", "-2"]
+    assert "from 's' to 't', directed" in run("verify proof").out
 
 
 def test_an_integer_label_too_long_for_a_spreadsheet_is_text(run):

@@ -77,18 +77,25 @@ def test_redirected_input_is_not_overwritten():
 
 @pytest.mark.parametrize(
     ("size", "options", "count"),
-    [((24, 80), "--trace t.csv", b"| 0/24 ["), ((0, 0), "", b"| stage 2 of 3 [")],
+    [
+        ((24, 80), f"{PAYMENTS} --trace t.csv", b"| 0/24 ["),
+        ((0, 0), PAYMENTS, b"| stage 2 of 3 ["),
+        ((24, 80), PAYMENTS.replace("payments.csv", "-") + " --window 90d", b" 0 edges ["),
+    ],
 )
 def test_a_terminal_shows_a_progress_bar(size, options, count):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, size)
     shown = b""
-    with started(f"maxflow {PAYMENTS} {options} --json", stderr=terminal) as process:
+    with (
+        open("payments.csv") as file,
+        started(f"maxflow {options} --json", stdin=file, stderr=terminal) as process,
+    ):
         os.close(terminal)
         with open(screen, "rb", buffering=0) as stream, contextlib.suppress(OSError):
             while chunk := stream.read(4096):
                 shown += chunk
-        assert strict_json(process.stdout.read())["edges"] == 24
+        assert strict_json(process.stdout.readlines()[-1])["edges"] == 24
     assert any(line.startswith(b"solving") and count in line for line in shown.split(b"\r"))
 
 

@@ -33,3 +33,14 @@ def test_the_answer_is_right_and_proven(run, data, name, problem):
     is_whole = row[column].isdigit()
     expected = int(row[column]) if is_whole else pytest.approx(float(row[column]), rel=2e-9, abs=0)
     assert (result["lower"], result["upper"]) == (expected, expected)
+
+
+@pytest.mark.parametrize("index", range(7))
+def test_along_arcs_and_within_a_window(run, data, index):
+    lines = (data / "directed-and-windows.tsv").read_text().splitlines()
+    row = list(csv.DictReader(lines, delimiter="\t"))[index]
+    file = shlex.quote(str(data / row["file"]))
+    result = run(f"maxflow {file} {row['options']} --json --certificate proof").json
+    proved = run("verify proof --json").json
+    bounds = {bounds[name] for bounds in (result, proved) for name in ("lower", "upper")}
+    assert bounds == {int(row["max_flow"])}

@@ -92,7 +92,7 @@ def test_energies_and_thresholds_beyond_a_float(run, threshold, edge):
         ("maxflow", "s,t,inf\n", "inf"),
         ("maxflow", f"s,t,{2**53 + 1}\n", 2**53 + 1),
         ("maxflow", f"s,t,{2**62}\n" * 4, 2**64),
-        ("maxflow", "s,a,2.5\na,t,0.9\n", 0.9),
+        ("maxflow", "s,a,2.5\na,t,0.75\n", 0.75),
         ("maxflow", "s,a,1\nb,t,1\n", 0),
         ("resistance", "s,a,1\nb,t,1\n", "inf"),
         ("pnorm --p 3", "s,a,1\nb,t,1\n", "inf"),
@@ -140,6 +140,9 @@ def test_a_dimacs_file_names_its_terminals(run):
     text = "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 4\n"
     assert run("maxflow edges.csv --arcs sum --eps 0 --json", edges=text).json["value"] == 4
     assert run("maxflow edges.csv --arcs sum --eps 0 --json --sink 2").json["value"] == 5
+    assert run("maxflow edges.csv --json").json["value"] == 4
+    assert run("maxflow edges.csv --json --source 3 --sink 1").json["value"] == 0
+    assert strict_json(run("maxflow - --json", pipe=text).out.splitlines()[-1])["value"] == 4
 
 
 def test_rows_go_in_by_time(run):
@@ -197,6 +200,29 @@ def test_an_exact_sum_of_floats_gets_no_advice_on_eps(run):
     result = run("maxflow edges.csv --source s --sink t --json", edges="s,t,0.1\ns,t,0.2\n")
     assert (result.json["lower"], result.json["upper"]) == (0.3, 0.1 + 0.2)
     assert "--eps" not in result.err
+
+
+@pytest.mark.parametrize("file", ["edges.csv", "-", "edges.csv --trace t.csv", "- --window 5"])
+@pytest.mark.parametrize(("threshold", "edge"), [("0.80", 1), ("0.80000000000000000001", None)])
+def test_money_adds_up(run, file, threshold, edge):
+    rows = "s,t,0.10\ns,t,0.70\n"
+    command = f"maxflow {file} --source s --sink t --eps 0 --threshold {threshold}"
+    out = run(f"{command} --json --certificate proof", edges=rows, pipe=rows).out
+    result = strict_json(out.splitlines()[-1])
+    assert result["lower"] <= Fraction("0.8") <= result["upper"]
+    assert result["reached_at"] == edge
+    assert "maximum flow  0.8\n" in run(command, pipe=rows).out
+    assert "value        0.8\n" in run("verify proof").out
+
+
+@pytest.mark.parametrize(
+    ("options", "value"),
+    [("", 40), ("--weights conductance --weight capacity", 2 / 7), ("--weight resistance", 40)],
+)
+def test_the_problem_chooses_the_column(run, options, value):
+    rows = "from,to,capacity,resistance\ns,a,7,10\na,t,7,30\n"
+    result = run(f"resistance {ENDS} {options} --json", edges=rows).json
+    assert result["value"] == pytest.approx(value)
 
 
 def test_unix_times_are_printed_with_their_dates(run):
