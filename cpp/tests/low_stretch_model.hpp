@@ -90,7 +90,7 @@ class TreeModel {
     const detail::Multiplicities<double> multiplicity(graph.weight);
     for (int e = 0; e < graph.edges(); ++e) {
       for (const int f : path(graph.tail[e], graph.head[e])) {
-        congestion_[f] += static_cast<long double>(multiplicity(e)) / graph.length[e];
+        congestion_[f] += multiplicity(e) / graph.length[e];
       }
     }
   }
@@ -109,11 +109,11 @@ class TreeModel {
   void check_cuts(const LowStretchForest<>& forest) const {
     const LowStretchAudit audit(forest);
     const detail::Multiplicities<double> multiplicity(graph_.weight);
-    long double tree_total = 0;
-    long double forest_total = 0;
+    double tree_total = 0;
+    double forest_total = 0;
     for (int e = 0; e < graph_.edges(); ++e) {
       tree_total += congestion_[e] * graph_.length[e];
-      forest_total += multiplicity(e) * (audit.stretch(e) - 1);
+      forest_total += multiplicity(e) * static_cast<double>(audit.stretch(e) - 1);
       if (congestion_[e] == 0 || forest.in_forest(e)) continue;
       for (const int f : path(forest.root(graph_.tail[e]), forest.root(graph_.head[e]))) {
         CHECK(congestion_[e] <= congestion_[f] * (1 + 1e-12));
@@ -126,7 +126,7 @@ class TreeModel {
   LowStretchTree<> tree_;
   GraphView<> graph_;
   std::vector<int> depth_;
-  std::vector<long double> congestion_;
+  std::vector<double> congestion_;
 };
 
 }  // namespace incflow::tests

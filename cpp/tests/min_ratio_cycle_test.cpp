@@ -1,5 +1,6 @@
 // MinRatioCycle against plain arrays and an exact solver, audited after every operation.
 // Gradients, lengths and amounts are small dyadic numbers, so the two must agree exactly.
+// chain_model.hpp adds what no single answer shows, and chain_parts.hpp the small parts.
 #include "incflow/structures/min_ratio/min_ratio_cycle.hpp"
 
 #include <algorithm>
@@ -9,10 +10,14 @@
 #include <set>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "chain_model.hpp"
+#include "chain_parts.hpp"
 #include "check.hpp"
 #include "exact_min_ratio.hpp"
+#include "failing_allocator.hpp"
 #include "incflow/structures/min_ratio/min_ratio_audit.hpp"
 #include "incflow/support/random.hpp"
 
@@ -21,11 +26,17 @@ namespace {
 using incflow::ChainOptions;
 using incflow::Random;
 using incflow::Stats;
+using incflow::tests::RebuildWatch;
+
+struct Stop {};
+int checks_until_stop = 0;
 
 struct Totals {
   Stats stats;
   std::int64_t reports = 0;
   std::int64_t spanner_cycles = 0;
+  std::int64_t stops = 0;
+  RebuildWatch::Counts rebuilds;
   double worst_factor = 1;
 };
 
@@ -39,15 +50,14 @@ class Trial {
 
  public:
   Trial(ChainOptions options, Totals& totals)
-      : random_(options.seed), structure_(options), totals_(totals) {}
+      : options_(options), random_(options.seed), structure_(options), totals_(totals) {}
 
   void run(Index vertices, Index edges, int operations) {
     start(vertices, edges);
     for (int i = 0; i < operations; ++i) {
       operate();
-      const char* fault = incflow::broken_invariant(structure_);
-      if (fault != nullptr) std::fprintf(stderr, "%s\n", fault);
-      CHECK(fault == nullptr);
+      audit();
+      if (i % 128 == 100) resume();
       if (i == operations / 2) structure_ = Structure(structure_);
     }
     compare_accounts();
@@ -56,7 +66,68 @@ class Trial {
     totals_.stats.cycles += structure_.stats().cycles;
   }
 
+  // Lengthens each answer, so that bottom levels with flow on them are often rebuilt.
+  void run_adversary(Index vertices, Index edges, int rounds) {
+    start(vertices, edges);
+    for (int i = 0; i < rounds; ++i) {
+      query_best();
+      std::vector<Index> used;
+      structure_.walk([&](Index e, bool) { used.push_back(e); });
+      for (const Index e : used) lengthen(e);
+    }
+    audit();
+    compare_accounts();
+  }
+
+  // Goes on until the interrupt throws, and then a little further.
+  void run_until_stopped(Index vertices, Index edges) {
+    start(vertices, edges);
+    try {
+      for (int i = 0; i < 300; ++i) operate();
+    } catch (const Stop&) {
+      ++totals_.stops;
+    }
+    checks_until_stop = 0;
+    structure_.discard_chains();
+    CHECK(!structure_.has_cycle());
+    for (Index e = 0; e < std::ssize(edges_); ++e) compare(e, structure_.account(e));
+    for (int i = 0; i < 10; ++i) operate();
+    audit();
+  }
+
  private:
+  void audit() const {
+    Structure copy = structure_;
+    for (int c = 0; c < copy.num_chains(); ++c) {
+      const auto& hierarchy = copy.chain(c).hierarchy();
+      for (Index e = 0; e < std::ssize(edges_); ++e) {
+        CHECK(edges_[e].length < 2 * hierarchy.graph(0).length[e]);
+      }
+      for (int i = 0; i < hierarchy.depth(); ++i) {
+        incflow::tests::check_core_lengths(hierarchy.graph(i), hierarchy.level(i));
+      }
+    }
+    const char* fault = incflow::broken_invariant(std::move(copy));
+    if (fault != nullptr) std::fprintf(stderr, "%s\n", fault);
+    CHECK(fault == nullptr);
+  }
+
+  // Goes on with a structure that takes over the accounts and the last cycle, but not the chains.
+  void resume() {
+    const Cycle* cycle = structure_.best();
+    const std::vector<Step> steps = cycle == nullptr ? std::vector<Step>() : walk(*cycle);
+    Structure twin(options_);
+    twin.assign(vertices_, structure_.num_edges(), [&](Index e) { return edges_[e]; });
+    structure_.for_each_account([&](Index e, Account account) {
+      twin.resume_account(e, account, structure_.is_reported(e));
+    });
+    twin.resume(structure_.stats(), steps);
+    CHECK(twin.stats().cycles == structure_.stats().cycles);
+    structure_ = std::move(twin);
+    CHECK(structure_.has_cycle() == !steps.empty());
+    if (!steps.empty()) push_round(steps);
+  }
+
   Scalar draw(int bound) { return static_cast<Scalar>(random_.below(bound)); }
   Scalar draw_budget() { return random_.below(8) == 0 ? Structure::kNoBudget : 1 + draw(40); }
   Index draw_edge() { return random_.below(static_cast<Index>(edges_.size())); }
@@ -83,6 +154,7 @@ class Trial {
     const int choice = random_.below(200);
     if (choice < 6) {
       structure_.grow(++vertices_);
+      if (choice == 0) compare_potentials(0);
     } else if (choice < 36 || edges_.empty()) {
       const Index e = structure_.insert(add_to_model());
       CHECK(e + 1 == std::ssize(edges_));
@@ -92,9 +164,9 @@ class Trial {
       settle(draw_edge());
     } else if (choice < 140) {
       query_best();
-    } else if (choice < 190) {
+    } else if (choice < 182) {
       query_above(draw(12) / 4);
-    } else if (choice < 194) {
+    } else if (choice < 186) {
       compare_accounts();
     } else if (choice < 199) {
       compare_potentials(random_.below(structure_.num_chains()));
@@ -131,8 +203,9 @@ class Trial {
   }
 
   void compare_potentials(int chain) {
-    std::vector<Scalar> potential(vertices_, 1);
+    std::vector<Scalar> potential(vertices_, Structure::kNoBudget);
     structure_.potentials(chain, potential);
+    CHECK(std::ranges::count(potential, Structure::kNoBudget) == 0);
     structure_.for_each_tree_edge(chain, [&](Index e) {
       CHECK(potential[edges_[e].head] - potential[edges_[e].tail] == edges_[e].gradient);
     });
@@ -145,18 +218,40 @@ class Trial {
     if (cycle == nullptr) return;
     CHECK(cycle->steepness() <= exact * (1 + 1e-6));
     totals_.worst_factor = std::max(totals_.worst_factor, exact / cycle->steepness());
-    use(*cycle);
+    check_best_of_all_chains(cycle->steepness());
+    push_round(walk(*cycle));
+  }
+
+  // A tree must hand over an edge's flow in time, even if all the others hold as much.
+  void check_tree_budgets(typename Structure::Chain chain) const {
+    chain.revise(edges_);
+    chain.tree().for_each_edge([&](Index e) {
+      const double whole = 2.0 * structure_.num_chains() * chain.tree().state(e).link.budget;
+      CHECK(whole == edges_[e].budget || std::abs(whole - edges_[e].budget) < 1e-4);
+    });
+  }
+
+  void check_best_of_all_chains(Scalar answer) const {
+    Structure copy = structure_;
+    for (int c = 0; c < copy.num_chains(); ++c) {
+      const double steepest = incflow::tests::steepest_candidate(copy.chain(c), copy.edges());
+      CHECK(steepest <= answer * Structure::Chain::kTolerance * (1 + 1e-5));
+      CHECK(!copy.chain(c).is_spent(answer));
+      check_tree_budgets(copy.chain(c));
+    }
+    CHECK(copy.stats().rebuilds == structure_.stats().rebuilds);
   }
 
   void query_above(Scalar ratio) {
     if (const Cycle* cycle = structure_.find(ratio)) {
       CHECK(cycle->steepness() > ratio);
-      return use(*cycle);
+      return push_round(walk(*cycle));
     }
     // Every chain is up to date, and no key, which the audit shows to be a bound, is too high.
     const Stats before = structure_.stats();
     for (int c = 0; c < structure_.num_chains(); ++c) {
       const auto& chain = structure_.chain(c);
+      CHECK(!chain.is_spent(ratio));
       for (int i = 0; i <= chain.hierarchy().depth(); ++i) {
         CHECK(chain.heap(i).empty() || chain.heap(i).top().key <= ratio);
       }
@@ -191,8 +286,7 @@ class Trial {
     return steps;
   }
 
-  void use(const Cycle& cycle) {
-    const std::vector<Step> steps = walk(cycle);
+  void push_round(const std::vector<Step>& steps) {
     for (int pushes = random_.below(3); pushes > 0; --pushes) {
       const Scalar amount = draw(24) / 4;
       for (const auto [e, forward] : steps) {
@@ -200,6 +294,7 @@ class Trial {
         accounts_[e].absolute += amount;
       }
       check_reports(structure_.push(amount));
+      if (random_.below(2) == 0) settle(steps[random_.below(steps.size())].edge);
     }
   }
 
@@ -219,6 +314,7 @@ class Trial {
     }
   }
 
+  ChainOptions options_;
   Random random_;
   Structure structure_;
   Totals& totals_;
@@ -228,12 +324,119 @@ class Trial {
   std::vector<bool> reported_;
 };
 
+using Cycles = incflow::MinRatioCycle<>;
+
+void assign_grid(Cycles& cycles, int side) {
+  Random random(3);
+  cycles.assign(side * side, 2 * side * (side - 1), [&](int e) {
+    const int line = e / 2 / (side - 1);
+    const int place = e / 2 % (side - 1);
+    const int tail = e % 2 == 0 ? line * side + place : place * side + line;
+    return Cycles::Edge{tail, tail + (e % 2 == 0 ? 1 : side), random.uniform(), 1, 1};
+  });
+}
+
+// The second chain's forest spares the edges that the first stretches most, and plain trees differ.
+void chains_complement_each_other() {
+  double weighted = 0;
+  double independent = 0;
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    Cycles pair({.chains = 2, .shrink = 64, .seed = seed});
+    Cycles alone({.chains = 1, .shrink = 64, .seed = seed + 100});
+    assign_grid(pair, 24);
+    assign_grid(alone, 24);
+    const auto& first = pair.chain(0).hierarchy().level(0).forest();
+    const auto& second = pair.chain(1).hierarchy().level(0).forest();
+    const auto& other = alone.chain(0).hierarchy().level(0).forest();
+    for (int e = 0; e < pair.num_edges(); ++e) {
+      if (first.stretch(e) < 12) continue;
+      weighted += second.stretch(e);
+      independent += other.stretch(e);
+    }
+  }
+  CHECK(weighted < 0.75 * independent);
+
+  Cycles plain({.depth = 0, .chains = 2});
+  assign_grid(plain, 12);
+  std::set<int> in_some_tree;
+  for (const int c : {0, 1}) plain.for_each_tree_edge(c, [&](int e) { in_some_tree.insert(e); });
+  CHECK(std::ssize(in_some_tree) >= plain.num_vertices());
+}
+
+// The answer has decayed, but no edge of the tree has grown, so a new tree could do no better.
+void an_unworn_tree_is_kept() {
+  Cycles cycles({.depth = 0, .chains = 1});
+  assign_grid(cycles, 2);
+  const double first = cycles.best()->steepness();
+  cycles.increase_length(cycles.best()->steps[0].edge, 1000);
+  CHECK(100 * cycles.best()->steepness() < first && cycles.stats().rebuilds == 1);
+}
+
+// After a failed allocation at any point, assign() gives a sound structure.
+void recovers_from_lack_of_memory() {
+  const auto work = [](Cycles& cycles) {
+    assign_grid(cycles, 4);
+    for (int turn = 0; turn < 6; ++turn) {
+      CHECK(cycles.best() != nullptr);
+      for (const int e : cycles.push(1)) {
+        cycles.settle(e, 2);
+        cycles.increase_length(e, 2 * cycles.edge(e).length);
+      }
+      cycles.grow(17 + turn);
+      cycles.insert({turn, 16 + turn, 1, 1});
+    }
+  };
+  const auto make = [] { return Cycles({.depth = 2, .chains = 1, .shrink = 2}); };
+  const auto inspect = [&](Cycles& cycles) {
+    work(cycles);
+    CHECK(incflow::broken_invariant(cycles) == nullptr);
+  };
+  CHECK(incflow::tests::fail_each_allocation(make, work, inspect) > 100);
+}
+
+void stop_at_random_polls(int count, Totals& totals) {
+  for (int trial = 0; trial < count; ++trial) {
+    Random random(trial);
+    incflow::Interrupt interrupt([] {
+      if (--checks_until_stop == 0) throw Stop{};
+    });
+    interrupt.poll(3000 + random.below(1000));  // So that the first check comes soon.
+    checks_until_stop = 1 + random.below(trial % 2 == 0 ? 2 : 12);
+    Trial<int, double>({trial % 3, 1 + trial % 2, 4, random.next(), interrupt}, totals)
+        .run_until_stopped(30, 80);
+  }
+}
+
+// With a shrink of 64, the bottom is so small that its edges are exchanged in the tree one by one.
+void run_adversaries(int count, Totals& totals) {
+  for (int trial = 0; trial < count; ++trial) {
+    const std::uint64_t seed = Random(trial).next();
+    Trial<int, double>({trial % 2, 2, 2, seed}, totals).run_adversary(24, 34, 60);
+    if (trial % 8 > 0) continue;
+    Trial<int, double>({1, 1, 64, seed}, totals).run_adversary(400, 900, 150);
+    Trial<int, double>({1 + trial % 16 / 8, 1, 64, seed}, totals).run(80, 300, 400);
+  }
+}
+
+void watch_rebuilds(int count, Totals& totals) {
+  for (int trial = 0; trial < count; ++trial) {
+    Random random(trial);
+    const ChainOptions options{trial % 4, 1, 2 + random.below(4), random.next()};
+    const int vertices = 4 + random.below(trial % 3 == 0 ? 80 : 20);
+    RebuildWatch watch(options, vertices, (2 + random.below(3)) * vertices, totals.rebuilds);
+    for (int step = 0; step < 300; ++step) watch.step();
+  }
+}
+
 }  // namespace
 
 // The argument is the number of trials.
 int main(int argc, char** argv) {
   const int trials = argc > 1 ? std::stoi(argv[1]) : 24;
   Totals totals;
+  incflow::tests::heap_follows_a_map();
+  incflow::tests::frozen_tree_sums_paths_in_few_jumps();
+  incflow::tests::incidence_follows_moved_ends();
   for (int trial = 0; trial < trials; ++trial) {
     Random random(trial);
     const ChainOptions options{trial % 4, 1 + random.below(3), 2 + random.below(5), random.next()};
@@ -245,6 +448,15 @@ int main(int argc, char** argv) {
       Trial<int, double>(options, totals).run(vertices, edges, 400);
     }
   }
+  run_adversaries(trials, totals);
+  chains_complement_each_other();
+  an_unworn_tree_is_kept();
+  watch_rebuilds(trials, totals);
+  stop_at_random_polls(4 * trials, totals);
+  recovers_from_lack_of_memory();
+  std::printf("worn=%lld decayed=%lld stops=%lld ", static_cast<long long>(totals.rebuilds.worn),
+              static_cast<long long>(totals.rebuilds.decayed),
+              static_cast<long long>(totals.stops));
   std::printf("cycles=%lld spanner_cycles=%lld splits=%lld rebuilds=%lld reports=%lld factor=%g\n",
               static_cast<long long>(totals.stats.cycles),
               static_cast<long long>(totals.spanner_cycles),

@@ -10,6 +10,7 @@ def test_against_plain_arrays_and_an_exact_solver():
     words = run_program("min_ratio_cycle_test").split()
     totals = {name: float(value) for name, value in (word.split("=") for word in words)}
     assert 1 <= totals.pop("factor") < 8
+    assert min(totals.pop("decayed"), totals.pop("stops")) > 20
     assert min(totals.values()) > 200, totals
 
 
