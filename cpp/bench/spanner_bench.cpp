@@ -1,14 +1,19 @@
-// Usage: spanner_bench FAMILY EDGES
+// Usage: spanner_bench FAMILY EDGES [ATTACK]
 //
 // Builds a DynamicSpanner, applies a batch of each kind of update, audits the outcome, and prints
 // the costs as JSON. Times are processor time.
+//
+// With ATTACK, an adversary instead removes the busiest edge, EDGES / 2 times. `default` leaves
+// max_load alone, and `fixed` pins it at the default's value, which switches the credit off.
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
+#include <queue>
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bench/clock.hpp"
@@ -21,6 +26,7 @@ namespace {
 using incflow::Random;
 using Spanner = incflow::DynamicSpanner<>;
 
+// bundle: two vertices, so loops and parallel edges only.
 // sparse, dense: random, with 4 and 50 edges per vertex.
 // hubs: 10 edges per vertex, and degrees that follow a power law.
 // wide: 10 edges per vertex, and lengths over 100 orders of magnitude instead of a factor of 4.
@@ -32,6 +38,8 @@ class Family {
     if (name == "core") {
       side_ = std::max(2, static_cast<int>(std::sqrt(edges / 32)));
       vertices_ = side_ * side_;
+    } else if (name == "bundle") {
+      vertices_ = 2;
     } else if (name == "sparse" || name == "dense") {
       vertices_ = std::max(2, edges / (name == "dense" ? 50 : 4));
     } else if (name == "hubs" || name == "wide") {
@@ -126,10 +134,61 @@ void measure_splits(Spanner& spanner, int edge_numbers, int count, Random& rando
   });
 }
 
+// Knows the busiest edge. Its time is part of what is measured, but its reads are no counted work.
+class Adversary {
+ public:
+  explicit Adversary(const Spanner& spanner) : spanner_(spanner) {}
+
+  // Call it once after each update. `spare` must exist.
+  int busiest_edge(int spare) {
+    for (const int edge : spanner_.changes().rerouted) {
+      for (const auto step : spanner_.path(edge)) raised_.push_back(step.edge);
+    }
+    ++turn_;
+    for (const int edge : raised_) {
+      if (edge >= std::ssize(seen_)) seen_.resize(edge + 1);
+      if (std::exchange(seen_[edge], turn_) != turn_) heap_.emplace(spanner_.load(edge), edge);
+    }
+    raised_.clear();
+    while (!heap_.empty()) {
+      const auto [load, edge] = heap_.top();
+      if (load == spanner_.load(edge)) return edge;
+      heap_.pop();
+      if (spanner_.load(edge) > 0) heap_.emplace(spanner_.load(edge), edge);
+    }
+    return spare;
+  }
+
+ private:
+  const Spanner& spanner_;
+  std::priority_queue<std::pair<int, int>> heap_;  // Each loaded edge, with its load or more.
+  std::vector<int> raised_;
+  std::vector<int> seen_;
+  int turn_ = 0;
+};
+
+void attack(int vertices, std::span<const Spanner::Link> links, bool fixed) {
+  Spanner spanner(vertices, links);
+  if (fixed) spanner = Spanner(vertices, links, {.max_load = spanner.limits().max_load});
+  const auto edges = static_cast<int>(links.size());
+  print_shape("built", spanner, edges);
+  Adversary adversary(spanner);
+  int spare = 0;
+  int most_kept = 0;
+  measure("attack", spanner, edges / 2, [&](int) {
+    while (!spanner.has_edge(spare)) ++spare;
+    spanner.remove(adversary.busiest_edge(spare));
+    most_kept = std::max(most_kept, spanner.subgraph_size());
+  });
+  CHECK(spanner.invariants_hold());
+  print_shape("updated", spanner, edges);
+  std::printf(",\n\"peak\": {\"kept\": %d}}\n", most_kept);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
-  CHECK(argc == 3);
+  CHECK(argc == 3 || argc == 4);
   const int edges = std::stoi(argv[2]);
   CHECK(edges >= 100);
   Family family(argv[1], edges);
@@ -139,8 +198,13 @@ int main(int argc, char** argv) {
   for (int edge = 0; edge < edges + batch; ++edge) links[edge] = family.draw(edge);
   const auto initial = std::span(links).first(edges);
 
-  Spanner spanner;
   std::printf("{\"graph\": {\"family\": \"%s\"}", argv[1]);
+  if (argc == 4) {
+    attack(family.vertices(), initial, std::string(argv[3]) == "fixed");
+    return 0;
+  }
+
+  Spanner spanner;
   measure("assign", spanner, std::max(1, 300'000 / edges),
           [&](int) { spanner.assign(family.vertices(), initial); });
   print_shape("built", spanner, edges);

@@ -5,11 +5,13 @@
 #include <cstdint>
 #include <cstdio>
 #include <map>
+#include <ranges>
 #include <set>
 #include <utility>
 #include <vector>
 
 #include "check.hpp"
+#include "failing_allocator.hpp"
 #include "incflow/structures/spanner/dynamic_spanner.hpp"
 #include "incflow/support/random.hpp"
 
@@ -74,6 +76,8 @@ class Trial {
       split(links_.at(any_edge()).tail, choice % 2 == 0);
     } else if (choice < 197) {
       CHECK(spanner_.add_vertex() == vertices_++);
+    } else if (choice < 199) {
+      restore();
     } else {
       Spanner copy = spanner_;
       spanner_.assign(0, {});
@@ -112,6 +116,20 @@ class Trial {
     spanner_.assign(vertices_, links);
     kept_.clear();
     paths_.clear();
+    check();
+  }
+
+  // Goes on with a spanner that knows only what the queries of this one give.
+  void restore() {
+    std::vector<Link> links;
+    links.reserve(links_.size());
+    for (const auto& entry : links_) links.push_back(entry.second);
+    const auto kept = [&](std::size_t i) { return kept_.contains(links[i].edge); };
+    const auto path_of = [&](std::size_t i) { return std::views::keys(paths_.at(links[i].edge)); };
+    Spanner twin(0, scenario_.options);
+    CHECK(twin.restore(vertices_, links, spanner_.limits(), kept, path_of, {}));
+    CHECK(twin.limits().max_load == spanner_.limits().max_load);
+    spanner_ = std::move(twin);
     check();
   }
 
@@ -261,6 +279,29 @@ void hubs_are_not_scanned() {
   CHECK(spanner.subgraph_size() == kLeaves - 200 + 1);
 }
 
+// After a failed allocation at any point, assign() gives a sound spanner.
+void recovers_from_lack_of_memory() {
+  using Spanner = incflow::DynamicSpanner<>;
+  Random random(1);
+  std::vector<Spanner::Link> links(60);
+  for (int e = 0; e < 60; ++e) links[e] = {e, random.below(12), random.below(12), 1.0 + e % 4};
+  const auto work = [&](Spanner& spanner) {
+    spanner.assign(12, links);
+    const Spanner::End end{0, false};
+    spanner.split(links[0].tail, {&end, 1}, {60, links[0].tail, 12, 1});
+    for (int e = 0; e < 30; ++e) {
+      spanner.remove(e);
+      spanner.insert(61 + e, random.below(13), random.below(13), 1);
+      spanner.increase_length(30 + e, 100);
+    }
+  };
+  const auto inspect = [&](Spanner& spanner) {
+    work(spanner);
+    CHECK(spanner.invariants_hold() && spanner.num_edges() == 61);
+  };
+  CHECK(incflow::tests::fail_each_allocation([] { return Spanner(); }, work, inspect) > 20);
+}
+
 }  // namespace
 
 int main() {
@@ -282,6 +323,7 @@ int main() {
     run<std::int64_t, float>(scenario, ++seed, totals);
   }
   hubs_are_not_scanned();
+  recovers_from_lack_of_memory();
   std::printf(
       "{\"operations\": %ld, \"joined\": %ld, \"rerouted\": %ld, \"reembedded\": %ld, "
       "\"opened_loops\": %ld, \"full_edges\": %ld}\n",

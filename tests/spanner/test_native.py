@@ -3,6 +3,7 @@ import json
 import pytest
 
 from bench.native import run_program
+from bench.suites import spanner_attack
 from bench.suites.spanner import FAMILIES, measure
 
 pytestmark = pytest.mark.native
@@ -11,6 +12,14 @@ pytestmark = pytest.mark.native
 def test_against_a_naive_model():
     totals = json.loads(run_program("spanner_test"))
     assert min(totals.values()) > 100, "the random sequences must reach every case"
+
+
+@pytest.mark.parametrize(("family", "edges"), [("bundle", 2000), ("bundle", 8000), ("dense", 2000)])
+def test_removing_the_busiest_edge_reroutes_few_paths(family, edges):
+    default, fixed = (spanner_attack.measure(family, edges, cap) for cap in spanner_attack.CAPS)
+    assert default["rerouted"] <= spanner_attack.proven_reroutings(edges) < fixed["rerouted"] / 2
+    assert default["work"] < fixed["work"] / 2
+    assert default["kept"] < edges / 8
 
 
 @pytest.mark.parametrize("family", FAMILIES)
