@@ -1,7 +1,8 @@
-// LinkCutForest with its preconditions checked. Calls are short, and keep the GIL.
+// LinkCutForest with its preconditions checked, and its stored form.
 #include <pybind11/stl.h>
 
-#include <cstdint>
+#include <algorithm>
+#include <cstddef>
 #include <limits>
 #include <stdexcept>
 #include <string>
@@ -10,33 +11,108 @@
 #include <vector>
 
 #include "bindings/common.hpp"
+#include "bindings/stored_columns.hpp"
+#include "bindings/structure_checks.hpp"
 #include "incflow/graph/ids.hpp"
+#include "incflow/graph/union_find.hpp"
 #include "incflow/structures/link_cut/link_cut_forest.hpp"
 
 namespace incflow::bindings {
 namespace {
 
 using Forest = LinkCutForest<Vertex, double>;
-using Number = std::int64_t;
 
 // Numbers its edges in the order of linking.
 class CheckedForest {
  public:
-  Vertex num_vertices() const { return forest_.num_vertices(); }
-  Edge num_edges() const { return forest_.num_edges(); }
-  bool invariants_hold() const { return forest_.invariants_hold(); }
-
-  Vertex add_vertices(Number count) {
-    const Vertex first = num_vertices();
-    if (count < 0 || count > kMaxEdges - first) {
-      throw py::value_error("cannot add " + std::to_string(count) +
-                            " vertices: a forest holds 0 to " + std::to_string(kMaxEdges));
+  explicit CheckedForest(Integer vertices) {
+    constexpr Integer kPiece = 4096;
+    require_room("forest", vertices, "vertices");
+    forest_.reserve(static_cast<Vertex>(vertices));
+    Interrupt interrupt = python_signals();
+    while (num_vertices() < vertices) {
+      interrupt.poll(kPiece);
+      forest_.grow(static_cast<Vertex>(std::min(vertices, num_vertices() + kPiece)));
     }
-    forest_.grow(static_cast<Vertex>(first + count));
-    return first;
   }
 
-  Edge link(Number u, Number v, double gradient, double length, double budget) {
+  static CheckedForest load(const py::dict& arrays) {
+    const StoredColumns in(arrays);
+    const Vertex vertices = in.get_one("vertices", kCounts);
+    const Edge links = in.get_one<Edge>("next_edge", {0, std::numeric_limits<Edge>::max()});
+    const auto edges = in.get_edges(links);
+    const std::size_t m = edges.size();
+    const auto u = in.get("u", m, numbers_below(vertices));
+    const auto v = in.get("v", m, numbers_below(vertices));
+    const auto child = in.get<Vertex>("child", m);
+    const auto gradient = in.get<double>("gradient", m, {-kLargestReal, kLargestReal});
+    const auto length = in.get<double>("length", m, {0, kLargestReal});
+    const auto budget = in.get("budget", m, kBudgets);
+    const auto flow = in.get<double>("flow", m);  // It may have overflowed both ways.
+    const auto absolute = in.get<double>("absolute", m, {0, kEndless});
+
+    Interrupt interrupt = python_signals();
+    std::vector<Edge> row_above(vertices, kNone);
+    UnionFind<Vertex> trees(vertices);
+    for (std::size_t i = 0; i < m; ++i) {
+      interrupt.poll();
+      require_stored((child[i] == u[i] || child[i] == v[i]) && row_above[child[i]] == kNone &&
+                         trees.unite(u[i], v[i]),
+                     "the edges form no rooted forest");
+      row_above[child[i]] = static_cast<Edge>(i);
+    }
+    CheckedForest loaded(vertices);
+    loaded.links_ = links;
+    loaded.forest_.assign(vertices, [&](Vertex below) {
+      interrupt.poll();
+      const Edge i = row_above[below];
+      if (i == kNone) return Forest::Link{};
+      return Forest::Link{edges[i], u[i], v[i], gradient[i], length[i], budget[i]};
+    });
+    for (std::size_t i = 0; i < m; ++i) {
+      interrupt.poll();
+      loaded.forest_.set_account(edges[i], {flow[i], absolute[i]});
+    }
+    return loaded;
+  }
+
+  // Reads each edge as a caller would. That fixes how its account rounds, here as in the copy.
+  py::dict save() {
+    const auto edges = edges_where(links_, [&](Edge e) { return forest_.contains(e); });
+    const std::size_t m = edges.size();
+    StoredColumns out;
+    out.put_one("vertices", num_vertices());
+    out.put_one("next_edge", links_);
+    out.put("edge", edges);
+    const auto u = out.add<Vertex>("u", m);
+    const auto v = out.add<Vertex>("v", m);
+    const auto child = out.add<Vertex>("child", m);
+    const auto gradient = out.add<double>("gradient", m);
+    const auto length = out.add<double>("length", m);
+    const auto budget = out.add<double>("budget", m);
+    const auto flow = out.add<double>("flow", m);
+    const auto absolute = out.add<double>("absolute", m);
+    Interrupt interrupt = python_signals();
+    for (std::size_t i = 0; i < m; ++i) {
+      interrupt.poll();
+      std::tie(u[i], v[i], gradient[i], length[i], budget[i], flow[i], absolute[i]) =
+          state(edges[i]);
+      child[i] = forest_.child(edges[i]);
+    }
+    return out.arrays();
+  }
+
+  Vertex num_vertices() const { return forest_.num_vertices(); }
+  Edge num_edges() const { return forest_.num_edges(); }
+  bool invariants_hold() const { return forest_.invariants_hold(python_signals()); }
+
+  Vertex add_vertex() {
+    require_room("forest", num_vertices() + 1, "vertices");
+    forest_.grow(num_vertices() + 1);
+    return num_vertices() - 1;
+  }
+
+  Edge link(Integer u, Integer v, double gradient, double length, double budget) {
     if (connected(u, v))
       throw py::value_error(both(u, v) + " are connected: a link closes a cycle");
     if (links_ == std::numeric_limits<Edge>::max()) throw std::overflow_error("too many links");
@@ -44,31 +120,31 @@ class CheckedForest {
     return links_++;
   }
 
-  bool connected(Number u, Number v) { return forest_.connected(vertex(u), vertex(v)); }
-  Vertex find_root(Number v) { return forest_.find_root(vertex(v)); }
-  void reroot(Number v) { forest_.reroot(vertex(v)); }
-  auto cut(Number e) { return to_pair(forest_.cut(edge(e))); }
-  auto settle(Number e, double budget) { return to_pair(forest_.settle(edge(e), budget)); }
-  void set_length(Number e, double length) { forest_.set_length(edge(e), length); }
+  bool connected(Integer u, Integer v) { return forest_.connected(vertex(u), vertex(v)); }
+  Vertex find_root(Integer v) { return forest_.find_root(vertex(v)); }
+  void reroot(Integer v) { forest_.reroot(vertex(v)); }
+  auto cut(Integer e) { return to_pair(forest_.cut(edge(e))); }
+  auto settle(Integer e, double budget) { return to_pair(forest_.settle(edge(e), budget)); }
+  void set_length(Integer e, double length) { forest_.set_length(edge(e), length); }
 
-  auto state(Number e) {
+  std::tuple<Vertex, Vertex, double, double, double, double, double> state(Integer e) {
     const auto [link, account] = forest_.state(edge(e));
     return std::tuple(link.tail, link.head, link.gradient, link.length, link.budget, account.flow,
                       account.absolute);
   }
 
-  auto path_sums(Number u, Number v) {
+  auto path_sums(Integer u, Integer v) {
     require_path(u, v);
     const Forest::PathSums sums = forest_.path_sums(vertex(u), vertex(v));
     return std::pair(sums.gradient, sums.length);
   }
 
-  Edge path_minimum(Number u, Number v) {
+  Edge path_minimum(Integer u, Integer v) {
     require_path(u, v);
     return forest_.path_minimum(vertex(u), vertex(v));
   }
 
-  std::vector<Edge> add_flow(Number u, Number v, double flow, double absolute) {
+  std::vector<Edge> add_flow(Integer u, Integer v, double flow, double absolute) {
     require_path(u, v);
     std::vector<Edge> due;
     forest_.add_flow(vertex(u), vertex(v), flow, absolute, due);
@@ -80,23 +156,19 @@ class CheckedForest {
     return {account.flow, account.absolute};
   }
 
-  static std::string both(Number u, Number v) {
+  static std::string both(Integer u, Integer v) {
     return "vertices " + std::to_string(u) + " and " + std::to_string(v);
   }
 
-  Vertex vertex(Number v) const {
-    if (v >= 0 && v < num_vertices()) return static_cast<Vertex>(v);
-    throw py::value_error("vertex " + std::to_string(v) + " does not exist: the forest has " +
-                          std::to_string(num_vertices()));
-  }
+  Vertex vertex(Integer v) const { return vertex_below("forest", num_vertices(), v); }
 
-  Edge edge(Number e) const {
+  Edge edge(Integer e) const {
     const bool linked = e >= 0 && e < links_;
     if (linked && forest_.contains(static_cast<Edge>(e))) return static_cast<Edge>(e);
-    throw py::value_error("edge " + std::to_string(e) + (linked ? " was cut" : " does not exist"));
+    throw py::value_error(edge_name(e) + (linked ? " was cut" : " does not exist"));
   }
 
-  void require_path(Number u, Number v) {
+  void require_path(Integer u, Integer v) {
     if (!connected(u, v)) throw py::value_error(both(u, v) + " are not connected");
   }
 
@@ -108,12 +180,14 @@ class CheckedForest {
 
 void register_link_cut(const py::module_& module) {
   py::class_<CheckedForest>(module, "Forest")
-      .def(py::init<>())
+      .def(py::init<Integer>())
+      .def_static("load", &CheckedForest::load)
+      .def("save", &CheckedForest::save)
       .def("copy", [](const CheckedForest& self) { return self; })
       .def("num_vertices", &CheckedForest::num_vertices)
       .def("num_edges", &CheckedForest::num_edges)
       .def("invariants_hold", &CheckedForest::invariants_hold)
-      .def("add_vertices", &CheckedForest::add_vertices)
+      .def("add_vertex", &CheckedForest::add_vertex)
       .def("link", &CheckedForest::link)
       .def("cut", &CheckedForest::cut)
       .def("connected", &CheckedForest::connected)

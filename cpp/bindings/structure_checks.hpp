@@ -1,10 +1,12 @@
 // The checks that the bindings of the dynamic structures share. `owner` names the structure.
+//
+// These bindings are called through incflow/structures/_guard.py. It lets in one call at a time,
+// and none after an update has run out of memory.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -13,33 +15,59 @@
 
 namespace incflow::bindings {
 
-using Number = std::int64_t;
-using Rows = std::vector<std::tuple<Number, Number, double>>;
-using Ends = std::vector<std::pair<Number, int>>;  // Side -1 means each end that is at the vertex.
+using Integer = std::int64_t;
+using Ends = std::vector<std::pair<Integer, int>>;  // Side -1 means each end that is at the vertex.
 
-inline std::string edge_name(Number e) { return "edge " + std::to_string(e); }
+inline std::string edge_name(Integer e) { return "edge " + std::to_string(e); }
 
-inline void require_room(const std::string& owner, Number count, const char* what) {
+inline void require_room(const std::string& owner, Integer count, const char* what) {
   if (count >= 0 && count <= kMaxEdges) return;
   throw py::value_error("a " + owner + " cannot have " + std::to_string(count) + " " + what +
                         ": it holds 0 to " + std::to_string(kMaxEdges));
 }
 
-inline Vertex vertex_below(const char* owner, Number count, Number v) {
+inline Vertex vertex_below(const char* owner, Integer count, Integer v) {
   if (v >= 0 && v < count) return static_cast<Vertex>(v);
   throw py::value_error("vertex " + std::to_string(v) + " does not exist: the " + owner + " has " +
                         std::to_string(count));
 }
 
+// The ends of a structure's first edges, given as two columns of one length.
+struct CheckedEnds {
+  Vertex vertices;
+  std::vector<Vertex> tail;
+  std::vector<Vertex> head;
+
+  CheckedEnds(const char* owner, Integer count, const Array<Integer>& u, const Array<Integer>& v)
+      : vertices(static_cast<Vertex>(count)) {
+    require_room(owner, count, "vertices");
+    require_room(owner, u.size(), "edges");
+    for (py::ssize_t e = 0; e < u.size(); ++e) {
+      tail.push_back(vertex_below(owner, count, u.data()[e]));
+      head.push_back(vertex_below(owner, count, v.data()[e]));
+    }
+  }
+};
+
 // One of the `added` edges so far, for which is_alive(e) holds.
 template <class IsAlive>
-Edge live_edge(Number added, Number e, IsAlive is_alive) {
+Edge live_edge(Integer added, Integer e, IsAlive is_alive) {
   const bool known = e >= 0 && e < added;
   if (known && is_alive(static_cast<Edge>(e))) return static_cast<Edge>(e);
   throw py::value_error(edge_name(e) + (known ? " was removed" : " does not exist"));
 }
 
-inline void require_no_fall(Number e, double old_length, double length) {
+// Those of the first `added` edges that are `wanted`, in increasing order.
+template <class Wanted>
+std::vector<Edge> edges_where(Edge added, Wanted wanted) {
+  std::vector<Edge> edges;
+  for (Edge e = 0; e < added; ++e) {
+    if (wanted(e)) edges.push_back(e);
+  }
+  return edges;
+}
+
+inline void require_no_fall(Integer e, double old_length, double length) {
   if (length >= old_length) return;
   throw py::value_error(py::str("the length of edge {} cannot fall from {} to {}")
                             .format(e, old_length, length)

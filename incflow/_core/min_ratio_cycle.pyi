@@ -1,5 +1,4 @@
-from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,10 +6,30 @@ from numpy.typing import NDArray
 _Row: TypeAlias = tuple[int, int, float, float, float]
 _Pairs: TypeAlias = list[tuple[int, int]]
 
+LARGEST: float
+MOST_DEPTH: int
+MOST_CHAINS: int
+MOST_SHRINK: int
+
 class Cycles:
     def __init__(
-        self, vertices: int, rows: Sequence[_Row], depth: int, chains: int, k: int, seed: int, /
+        self,
+        vertices: int,
+        u: NDArray[np.int64],
+        v: NDArray[np.int64],
+        gradient: NDArray[np.float64],
+        length: NDArray[np.float64],
+        budget: NDArray[np.float64],
+        depth: int,
+        chains: int,
+        k: int,
+        seed: int,
+        /,
     ) -> None: ...
+    @staticmethod
+    def load(columns: dict[str, NDArray[Any]], /) -> Cycles: ...
+    def gather(self) -> None: ...
+    def save(self) -> dict[str, NDArray[Any]]: ...
     def copy(self) -> Cycles: ...
     def num_vertices(self) -> int: ...
     def num_edges(self) -> int: ...

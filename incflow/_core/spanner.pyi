@@ -1,14 +1,24 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 class Spanner:
     def __init__(
         self,
         vertices: int,
-        rows: list[tuple[int, int, float]],
+        u: NDArray[np.int64],
+        v: NDArray[np.int64],
+        length: NDArray[np.float64],
         max_hops: int,
         max_stretch: float,
         max_load: int,
         search_work: int,
         /,
     ) -> None: ...
+    @staticmethod
+    def load(columns: dict[str, NDArray[Any]], /) -> Spanner: ...
+    def save(self) -> dict[str, NDArray[Any]]: ...
     def copy(self) -> Spanner: ...
     def num_vertices(self) -> int: ...
     def num_edges(self) -> int: ...

@@ -6,6 +6,9 @@ import operator
 from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
+import numpy as np
+from numpy.typing import NDArray
+
 from incflow._base.checks import INT64_MAX, real_number
 
 
@@ -28,7 +31,7 @@ def positive(value: float, name: str, *, infinite: bool = False) -> float:
     return number
 
 
-def edge_row(row: Any, number: int) -> tuple[int, int, float]:
+def _edge_row(row: Any, number: int) -> tuple[int, int, float]:
     """(u, v, length) from a row whose length may be left out."""
     try:
         u, v, length = row if len(row) == 3 else (*row, 1.0)
@@ -36,6 +39,21 @@ def edge_row(row: Any, number: int) -> tuple[int, int, float]:
         raise TypeError(f"edge {number} is {row!r}: it must be (u, v) or (u, v, length)") from None
     name = f"of edge {number}"
     return index(u, f"u {name}"), index(v, f"v {name}"), positive(length, f"the length {name}")
+
+
+def columns_of(rows: Iterable[tuple[float, ...]], types: str) -> list[NDArray[Any]]:
+    """A contiguous array for each field of the checked rows. `types` are as in "i8,f8"."""
+    table = np.fromiter(rows, np.dtype(types))
+    return [table[name].copy() for name in table.dtype.names or ()]
+
+
+def edge_columns(
+    edges: Iterable[Any],
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """The columns u, v and length, from rows whose length may be left out."""
+    rows = (_edge_row(row, number) for number, row in enumerate(edges))
+    u, v, length = columns_of(rows, "i8,i8,f8")
+    return u, v, length
 
 
 def edge_end(item: Any) -> tuple[int, int]:

@@ -6,8 +6,9 @@ import math
 from typing import NamedTuple
 
 from incflow._base.checks import real_number
-from incflow._core import link_cut as _native
+from incflow._core.link_cut import Forest as _Core
 from incflow.structures._arguments import index, positive
+from incflow.structures._structure import Structure
 
 
 class Account(NamedTuple):
@@ -36,7 +37,7 @@ class EdgeState(NamedTuple):
     absolute: float
 
 
-class LinkCutForest:
+class LinkCutForest(Structure[_Core]):
     """A rooted forest on vertices 0, 1, 2..., under links and cuts.
 
     An edge (u, v) has a gradient and a flow, which change sign from v to u, a length, and a
@@ -54,29 +55,31 @@ class LinkCutForest:
     Account(flow=-1.0, absolute=5.0)
     """
 
+    _CORE = _Core
+
     def __init__(self, num_vertices: int = 0) -> None:
-        self._forest = _native.Forest()
-        self._forest.add_vertices(index(num_vertices, "num_vertices"))
+        self._attach(_Core(index(num_vertices, "num_vertices")))
 
     @property
     def num_vertices(self) -> int:
         """The number of vertices."""
-        return self._forest.num_vertices()
+        return self._guard.read(_Core.num_vertices)
 
     @property
     def num_edges(self) -> int:
         """The number of edges linked and not yet cut."""
-        return self._forest.num_edges()
+        return self._guard.read(_Core.num_edges)
 
     def add_vertex(self) -> int:
         """Add an isolated vertex and return its number."""
-        return self._forest.add_vertices(1)
+        return self._guard.update(_Core.add_vertex)
 
     def link(
         self, u: int, v: int, gradient: float = 0.0, length: float = 1.0, budget: float = math.inf
     ) -> int:
         """Join two trees and return the edge's number, never used before. v's root stays a root."""
-        return self._forest.link(
+        return self._guard.update(
+            _Core.link,
             index(u, "u"),
             index(v, "v"),
             real_number(gradient, "gradient", negative=True),
@@ -86,41 +89,43 @@ class LinkCutForest:
 
     def cut(self, edge: int) -> Account:
         """Remove an edge and return its account. Its end farther from the root becomes a root."""
-        return Account(*self._forest.cut(index(edge, "edge")))
+        return Account(*self._guard.update(_Core.cut, index(edge, "edge")))
 
     def connected(self, u: int, v: int) -> bool:
         """Whether u and v are in one tree."""
-        return self._forest.connected(index(u, "u"), index(v, "v"))
+        return self._guard.read(_Core.connected, index(u, "u"), index(v, "v"))
 
     def find_root(self, v: int) -> int:
         """The root of v's tree."""
-        return self._forest.find_root(index(v, "v"))
+        return self._guard.read(_Core.find_root, index(v, "v"))
 
     def reroot(self, v: int) -> None:
         """Make v the root of its tree."""
-        self._forest.reroot(index(v, "v"))
+        self._guard.read(_Core.reroot, index(v, "v"))
 
     def edge(self, edge: int) -> EdgeState:
         """All that is known of an edge."""
-        return EdgeState(*self._forest.state(index(edge, "edge")))
+        return EdgeState(*self._guard.read(_Core.state, index(edge, "edge")))
 
     def set_length(self, edge: int, length: float) -> None:
         """Give an edge another length >= 0."""
-        self._forest.set_length(index(edge, "edge"), real_number(length, "length"))
+        self._guard.read(_Core.set_length, index(edge, "edge"), real_number(length, "length"))
 
     def settle(self, edge: int, budget: float = math.inf) -> Account:
         """Return an edge's account, and open an empty one with this budget."""
         return Account(
-            *self._forest.settle(index(edge, "edge"), positive(budget, "budget", infinite=True))
+            *self._guard.update(
+                _Core.settle, index(edge, "edge"), positive(budget, "budget", infinite=True)
+            )
         )
 
     def path_sums(self, u: int, v: int) -> PathSums:
         """Sum along the path from u to v, which must be connected."""
-        return PathSums(*self._forest.path_sums(index(u, "u"), index(v, "v")))
+        return PathSums(*self._guard.read(_Core.path_sums, index(u, "u"), index(v, "v")))
 
     def path_minimum(self, u: int, v: int) -> int | None:
         """A shortest edge on the path between u and v, or None if u == v."""
-        edge = self._forest.path_minimum(index(u, "u"), index(v, "v"))
+        edge = self._guard.read(_Core.path_minimum, index(u, "u"), index(v, "v"))
         return edge if edge >= 0 else None
 
     def add_flow(self, u: int, v: int, flow: float, absolute: float | None = None) -> list[int]:
@@ -131,23 +136,14 @@ class LinkCutForest:
         """
         flow = real_number(flow, "flow", negative=True)
         absolute = abs(flow) if absolute is None else real_number(absolute, "absolute")
-        return sorted(self._forest.add_flow(index(u, "u"), index(v, "v"), flow, absolute))
+        return sorted(
+            self._guard.update(_Core.add_flow, index(u, "u"), index(v, "v"), flow, absolute)
+        )
 
     def check(self) -> None:
         """Audit the whole structure in O(n log n), and raise `AssertionError` if it is broken."""
-        if not self._forest.invariants_hold():
+        if not self._guard.read(_Core.invariants_hold):
             raise AssertionError("the link-cut forest has broken an invariant")
 
-    def copy(self) -> LinkCutForest:
-        """An independent forest in the same state, in O(n)."""
-        twin = LinkCutForest()
-        twin._forest = self._forest.copy()
-        return twin
-
-    __copy__ = copy
-
-    def __deepcopy__(self, memo: object) -> LinkCutForest:
-        return self.copy()
-
-    def __repr__(self) -> str:
-        return f"<LinkCutForest: {self.num_vertices} vertices, {self.num_edges} edges>"
+    def _summary(self) -> str:
+        return f"{self.num_vertices} vertices, {self.num_edges} edges"

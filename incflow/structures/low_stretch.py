@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from incflow._base.checks import check_seed, real_number
-from incflow._base.columns import number_column
-from incflow._core import low_stretch as _native
-from incflow.structures._arguments import edge_end, edge_row, index, positive
+from incflow._base.columns import number_column, to_list
+from incflow._core.low_stretch import Forest as _Core
+from incflow._core.low_stretch import build
+from incflow.structures._arguments import edge_columns, edge_end, index, positive
+from incflow.structures._structure import Structure
 
 _MOST_FORESTS = 10_000
 
@@ -50,20 +52,20 @@ def _build(
     shrink: float,
     count: int,
     seed: int,
-) -> list[_native.Forest]:
+) -> list[_Core]:
     vertices, shrink = index(num_vertices, "num_vertices"), real_number(shrink, "shrink")
     if shrink < 1:
         raise ValueError(f"shrink is {shrink}: it must be at least 1")
     if not 1 <= index(count, "count") <= _MOST_FORESTS:
         raise ValueError(f"count is {count}: it must be from 1 to {_MOST_FORESTS}")
-    rows = [edge_row(row, number) for number, row in enumerate(edges)]
+    u, v, length = edge_columns(edges)
     column = np.empty(0) if weights is None else number_column(weights, "weights")
-    if weights is not None and column.shape != (len(rows),):
-        raise ValueError(f"weights has shape {column.shape}: there are {len(rows)} edges")
-    return _native.build(vertices, rows, column, shrink, count, check_seed(seed))
+    if weights is not None and column.shape != u.shape:
+        raise ValueError(f"weights has shape {column.shape}: there are {len(u)} edges")
+    return build(vertices, u, v, length, column.astype(np.float64), shrink, count, check_seed(seed))
 
 
-class LowStretchForest:
+class LowStretchForest(Structure[_Core]):
     """A low-stretch spanning tree of a multigraph, and in it a rooted forest that only loses edges.
 
     The route of an edge is the forest's path between its ends, or else the paths from both ends to
@@ -87,6 +89,8 @@ class LowStretchForest:
     (1, 2)
     """
 
+    _CORE = _Core
+
     def __init__(
         self,
         num_vertices: int = 0,
@@ -96,7 +100,7 @@ class LowStretchForest:
         shrink: float = 32,
         seed: int = 0,
     ) -> None:
-        [self._forest] = _build(num_vertices, edges, weights, shrink, 1, seed)
+        self._attach(*_build(num_vertices, edges, weights, shrink, 1, seed))
 
     @classmethod
     def collection(
@@ -116,71 +120,69 @@ class LowStretchForest:
         """
         return list(map(cls._wrap, _build(num_vertices, edges, weights, shrink, count, seed)))
 
-    @classmethod
-    def _wrap(cls, native: _native.Forest) -> Self:
-        forest = cls.__new__(cls)
-        forest._forest = native
-        return forest
-
     @property
     def num_vertices(self) -> int:
         """The number of vertices."""
-        return self._forest.num_vertices()
+        return self._guard.read(_Core.num_vertices)
 
     @property
     def num_edges(self) -> int:
         """The number of edges not yet removed, in the forest or outside it."""
-        return self._forest.num_edges()
+        return self._guard.read(_Core.num_edges)
 
     @property
     def num_components(self) -> int:
         """The number of the forest's components, and so of its roots."""
-        return self._forest.num_components()
+        return self._guard.read(_Core.num_components)
 
     @property
     def changes(self) -> list[ForestCut]:
-        """The cuts that the last update made, in order. Takes time linear in their size."""
-        return [ForestCut(*cut) for cut in self._forest.cuts()]
+        """The cuts that the last update made, in order, each with its `moved` sorted."""
+        cuts = self._guard.read(_Core.cuts)
+        return [ForestCut(edge, old, new, sorted(moved)) for edge, old, new, moved in cuts]
 
     def root(self, v: int) -> int:
         """The root of v's component. A root stays one."""
-        return self._forest.root(index(v, "v"))
+        return self._guard.read(_Core.root, index(v, "v"))
 
     def component(self, v: int) -> int:
         """The number of v's component, below `num_components`. It changes O(log n) times."""
-        return self._forest.component(index(v, "v"))
+        return self._guard.read(_Core.component, index(v, "v"))
 
     def edge(self, edge: int) -> ForestEdge:
         """All that is known of an edge."""
-        return ForestEdge(*self._forest.edge(index(edge, "edge")))
+        return ForestEdge(*self._guard.read(_Core.edge, index(edge, "edge")))
 
     def forest_edges(self) -> list[int]:
         """The forest's edges in increasing order, in time linear in all edges ever added."""
-        return self._forest.forest_edges()
+        return self._guard.read(_Core.forest_edges)
 
     def tree(self) -> list[TreeLink]:
         """The tree of each component of the first graph, parents first, in O(n). It is fixed."""
-        return [TreeLink(*link) for link in self._forest.tree()]
+        columns = self._guard.read(_Core.tree).reshape(-1, 3).T
+        return list(map(TreeLink, *map(to_list, columns)))
 
     def add_vertex(self) -> int:
         """Add a vertex as a component of its own, and return its number."""
-        return self._forest.add_vertex()
+        return self._guard.update(_Core.add_vertex)
 
     def add_root(self, v: int) -> None:
         """Make v a root, if it is not one already."""
-        self._forest.add_root(index(v, "v"))
+        self._guard.update(_Core.add_root, index(v, "v"))
 
     def insert(self, u: int, v: int, length: float = 1.0) -> int:
         """Add an edge outside the forest, with stretch 1. Return its number, never used before."""
-        return self._forest.insert(index(u, "u"), index(v, "v"), positive(length, "length"))
+        return self._guard.update(
+            _Core.insert, index(u, "u"), index(v, "v"), positive(length, "length")
+        )
 
     def remove(self, edge: int) -> None:
         """Remove an edge. If it was in the forest, it is among the cuts in `changes`."""
-        self._forest.remove(index(edge, "edge"))
+        self._guard.update(_Core.remove, index(edge, "edge"))
 
     def increase_length(self, edge: int, length: float) -> None:
         """Give an edge a length no smaller than its own. It leaves the forest, with stretch 1."""
-        self._forest.increase_length(index(edge, "edge"), positive(length, "length"))
+        self._guard.update(_Core.increase_length, index(edge, "edge"), positive(length, "length"))
 
     def split(self, vertex: int, moved: Iterable[SupportsIndex | tuple[int, int]]) -> int:
         """Move some of the edge ends at `vertex` to a new vertex, and return its number.
@@ -188,24 +190,17 @@ class LowStretchForest:
         An item of `moved` is an edge, or one end of it as (edge, 0) or (edge, 1). Both vertices
         become roots, and each forest edge that moves is cut, at the cost of an update.
         """
-        return self._forest.split(index(vertex, "vertex"), [edge_end(item) for item in moved])
+        return self._guard.update(
+            _Core.split, index(vertex, "vertex"), [edge_end(item) for item in moved]
+        )
 
     def check(self) -> None:
         """Walk every edge's route, and raise `AssertionError` if an invariant is broken."""
-        if not self._forest.invariants_hold():
+        if not self._guard.read(_Core.invariants_hold):
             raise AssertionError("the low-stretch forest has broken an invariant")
 
-    def copy(self) -> Self:
-        """An independent forest in the same state, in linear time."""
-        return self._wrap(self._forest.copy())
-
-    __copy__ = copy
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self.copy()
-
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         return (
-            f"<LowStretchForest: {self.num_vertices} vertices in {self.num_components} components, "
-            f"{self.num_edges} edges>"
+            f"{self.num_vertices} vertices in {self.num_components} components, "
+            f"{self.num_edges} edges"
         )

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.checks import check_seed, real_number
-from incflow._core import min_ratio_cycle as _native
-from incflow.structures._arguments import index, positive
+from incflow._core.min_ratio_cycle import LARGEST, MOST_CHAINS, MOST_DEPTH, MOST_SHRINK
+from incflow._core.min_ratio_cycle import Cycles as _Core
+from incflow.structures._arguments import columns_of, index, positive
+from incflow.structures._structure import Structure
 from incflow.structures.link_cut import Account, EdgeState
 
-# Keeps all sums and ratios finite.
-_LARGEST = 1e150
 _COUNTERS = (
     "cycles",
     "length_updates",
@@ -48,13 +48,13 @@ class Cycle(NamedTuple):
 
 def _bounded(value: float, name: str, least: float) -> float:
     number = real_number(value, name, negative=True)
-    if not least <= number <= _LARGEST:
-        raise ValueError(f"{name} is {number}: it must be from {least:g} to {_LARGEST:g}")
+    if not least <= number <= LARGEST:
+        raise ValueError(f"{name} is {number}: it must be from {least:g} to {LARGEST:g}")
     return number
 
 
 def _length(value: float, name: str) -> float:
-    return _bounded(value, name, 1 / _LARGEST)
+    return _bounded(value, name, 1 / LARGEST)
 
 
 def _option(value: int, name: str, least: int, most: int) -> int:
@@ -74,13 +74,13 @@ def _row(row: Any, where: str = "") -> tuple[int, int, float, float, float]:
     return (
         index(u, f"u{where}"),
         index(v, f"v{where}"),
-        _bounded(gradient, f"gradient{where}", -_LARGEST),
+        _bounded(gradient, f"gradient{where}", -LARGEST),
         _length(length, f"length{where}"),
         positive(budget, f"budget{where}", infinite=True),
     )
 
 
-class MinRatioCycle:
+class MinRatioCycle(Structure[_Core]):
     """A multigraph on vertices 0, 1, 2... that finds cycles of low ratio and pushes flow on them.
 
     An edge (u, v) has a fixed gradient and a flow, which change sign from v to u, a length that
@@ -103,6 +103,8 @@ class MinRatioCycle:
     True
     """
 
+    _CORE = _Core
+
     def __init__(
         self,
         num_vertices: int = 0,
@@ -113,57 +115,69 @@ class MinRatioCycle:
         shrink: int = 8,
         seed: int = 0,
     ) -> None:
-        self._cycles = _native.Cycles(
-            index(num_vertices, "num_vertices"),
-            [_row(row, f" of edge {number}") for number, row in enumerate(edges)],
-            _option(depth, "depth", 0, 32),
-            _option(chains, "chains", 1, 256),
-            _option(shrink, "shrink", 2, 2**30),
+        vertices = index(num_vertices, "num_vertices")
+        rows = (_row(row, f" of edge {number}") for number, row in enumerate(edges))
+        u, v, gradient, length, budget = columns_of(rows, "i8,i8,f8,f8,f8")
+        core = _Core(
+            vertices,
+            u,
+            v,
+            gradient,
+            length,
+            budget,
+            _option(depth, "depth", 0, MOST_DEPTH),
+            _option(chains, "chains", 1, MOST_CHAINS),
+            _option(shrink, "shrink", 2, MOST_SHRINK),
             check_seed(seed),
         )
+        self._attach(core)
 
     @property
     def num_vertices(self) -> int:
         """The number of vertices."""
-        return self._cycles.num_vertices()
+        return self._guard.read(_Core.num_vertices)
 
     @property
     def num_edges(self) -> int:
         """The number of edges."""
-        return self._cycles.num_edges()
+        return self._guard.read(_Core.num_edges)
 
     @property
     def stats(self) -> dict[str, int]:
         """Counts of the work done, named as on the trackers. Each level built is one rebuild."""
-        counters = self._cycles.stats()
+        counters = self._guard.read(_Core.stats)
         return {name: counters[name] for name in _COUNTERS}
 
     def add_vertex(self) -> int:
         """Add an isolated vertex and return its number."""
-        return self._cycles.add_vertex()
+        return self._guard.update(_Core.add_vertex)
 
     def insert(
         self, u: int, v: int, gradient: float = 0.0, length: float = 1.0, budget: float = math.inf
     ) -> int:
         """Add an edge and return its number."""
-        return self._cycles.insert(_row((u, v, gradient, length, budget)))
+        return self._guard.update(_Core.insert, _row((u, v, gradient, length, budget)))
 
     def increase_length(self, edge: int, length: float) -> None:
         """Give an edge a length no smaller than its present one."""
-        self._cycles.increase_length(index(edge, "edge"), _length(length, "length"))
+        self._guard.update(_Core.increase_length, index(edge, "edge"), _length(length, "length"))
 
     def find(self, alpha: float | None = None) -> Cycle | None:
         """A cycle of nearly the least ratio, or None if every cycle has gradient 0.
 
         With `alpha` >= 0, any cycle whose ratio is below -`alpha`, which is several times faster.
         None then says that the structure knows of no such cycle; the graph may still hold one.
+
+        Ctrl-C keeps the graph and the accounts, and drops the chains and the cycle last found.
         """
-        found = self._cycles.find(None if alpha is None else real_number(alpha, "alpha"))
+        found = self._guard.update(
+            _Core.find, None if alpha is None else real_number(alpha, "alpha")
+        )
         return None if found is None else Cycle(*found)
 
     def walk(self) -> list[tuple[int, int]]:
         """All edges of the cycle last found, in order, as (edge, sign). O(1) for each."""
-        return self._cycles.walk()
+        return self._guard.read(_Core.walk)
 
     def push(self, amount: float) -> list[int]:
         """Send `amount` >= 0 round the cycle last found, in O(log n) amortised time per step.
@@ -172,36 +186,31 @@ class MinRatioCycle:
         it is settled: at the latest when its absolute flow reaches its budget, and at the earliest
         at half of that.
         """
-        return sorted(self._cycles.push(_bounded(amount, "amount", 0)))
+        return sorted(self._guard.update(_Core.push, _bounded(amount, "amount", 0)))
 
     def settle(self, edge: int, budget: float = math.inf) -> Account:
         """Return an edge's account, and open an empty one with this budget."""
         number = index(edge, "edge")
-        return Account(*self._cycles.settle(number, positive(budget, "budget", infinite=True)))
+        return Account(
+            *self._guard.update(_Core.settle, number, positive(budget, "budget", infinite=True))
+        )
 
     def edge(self, edge: int) -> EdgeState:
         """An edge with its present length, budget and account."""
-        return EdgeState(*self._cycles.state(index(edge, "edge")))
+        return EdgeState(*self._guard.update(_Core.state, index(edge, "edge")))
 
     def flows(self) -> NDArray[np.float64]:
         """Each edge's net flow since it was last settled, in linear time."""
-        return self._cycles.flows()
+        return self._guard.update(_Core.flows)
 
     def check(self) -> None:
         """Audit a copy of the whole structure, and raise `AssertionError` if it is broken."""
-        if fault := self._cycles.fault():
+        if fault := self._guard.read(_Core.fault):
             raise AssertionError(fault)
 
-    def copy(self) -> MinRatioCycle:
-        """An independent structure in the same state, in linear time."""
-        twin = MinRatioCycle()
-        twin._cycles = self._cycles.copy()
-        return twin
+    def __getstate__(self) -> dict[str, Any]:
+        self._guard.update(_Core.gather)
+        return super().__getstate__()
 
-    __copy__ = copy
-
-    def __deepcopy__(self, memo: object) -> MinRatioCycle:
-        return self.copy()
-
-    def __repr__(self) -> str:
-        return f"<MinRatioCycle: {self.num_vertices} vertices, {self.num_edges} edges>"
+    def _summary(self) -> str:
+        return f"{self.num_vertices} vertices, {self.num_edges} edges"

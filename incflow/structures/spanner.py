@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, SupportsIndex
 
 from incflow._base.checks import real_number
-from incflow._core import spanner as _native
-from incflow.structures._arguments import edge_end, edge_row, index, positive
+from incflow._core.spanner import Spanner as _Core
+from incflow.structures._arguments import edge_columns, edge_end, index, positive
+from incflow.structures._structure import Structure
 
 _LARGEST_LIMIT = 2**31 - 1
 
@@ -62,7 +63,7 @@ def _stretch(value: float | None) -> float:
     return stretch
 
 
-class DynamicSpanner:
+class DynamicSpanner(Structure[_Core]):
     """A sparse subgraph of a multigraph on vertices 0, 1, 2..., with a path in it for every edge.
 
     Each path is simple, has at most `max_hops` edges (by default about 2 log2 n), and is at most
@@ -75,6 +76,10 @@ class DynamicSpanner:
     takes O(`max_hops` + `search_work`) amortised expected time. Misuse raises `ValueError` or
     `TypeError` and changes nothing.
 
+    One update can break `max_load` paths. With the default `max_load`, any sequence of updates
+    still routes only O(log m) edges for each new edge, update and moved end: if it keeps hitting
+    busy edges, the paths are spread more thinly, and the subgraph grows instead.
+
     >>> spanner = DynamicSpanner(3, [(0, 1), (2, 1)])
     >>> spanner.path(spanner.insert(0, 2, length=5))
     [(0, 1), (1, -1)]
@@ -83,6 +88,8 @@ class DynamicSpanner:
     >>> spanner.changes
     Changes(joined=[2], left=[], rerouted=[], reembedded=[])
     """
+
+    _CORE = _Core
 
     def __init__(
         self,
@@ -94,58 +101,62 @@ class DynamicSpanner:
         max_load: int | None = None,
         search_work: int | None = None,
     ) -> None:
-        self._spanner = _native.Spanner(
+        core = _Core(
             index(num_vertices, "num_vertices"),
-            [edge_row(row, number) for number, row in enumerate(edges)],
+            *edge_columns(edges),
             _limit(max_hops, "max_hops"),
             _stretch(max_stretch),
             _limit(max_load, "max_load"),
             _limit(search_work, "search_work"),
         )
+        self._attach(core)
 
     @property
     def num_vertices(self) -> int:
         """The number of vertices."""
-        return self._spanner.num_vertices()
+        return self._guard.read(_Core.num_vertices)
 
     @property
     def num_edges(self) -> int:
         """The number of edges not yet removed, in the subgraph or outside it."""
-        return self._spanner.num_edges()
+        return self._guard.read(_Core.num_edges)
 
     @property
     def subgraph_size(self) -> int:
         """The number of edges in the subgraph."""
-        return self._spanner.subgraph_size()
+        return self._guard.read(_Core.subgraph_size)
 
     @property
     def limits(self) -> Limits:
         """The limits that every path now meets."""
-        return Limits(*self._spanner.limits())
+        return Limits(*self._guard.read(_Core.limits))
 
     @property
     def changes(self) -> Changes:
         """What the construction, or the last insert, remove, increase_length or split did."""
-        return Changes(*map(sorted, self._spanner.changes()))
+        return Changes(*map(sorted, self._guard.read(_Core.changes)))
 
     def add_vertex(self) -> int:
         """Add an isolated vertex and return its number, in O(1) amortised time."""
-        return self._spanner.add_vertex()
+        return self._guard.update(_Core.add_vertex)
 
     def insert(self, u: int, v: int, length: float = 1.0) -> int:
         """Add an edge, route it, and return its number, never used before."""
-        return self._spanner.insert(index(u, "u"), index(v, "v"), positive(length, "length"))
+        return self._guard.update(
+            _Core.insert, index(u, "u"), index(v, "v"), positive(length, "length")
+        )
 
     def remove(self, edge: int) -> None:
         """Remove an edge, and route anew the edges whose paths used it."""
-        self._spanner.remove(index(edge, "edge"))
+        self._guard.update(_Core.remove, index(edge, "edge"))
 
     def increase_length(self, edge: int, length: float) -> None:
         """Give an edge a length no smaller than its present one.
 
-        Reads the paths through the edge, and routes anew those that have become too long.
+        Reads all paths through the edge, up to `max_load` however little it grows, and routes anew
+        those that have become too long.
         """
-        self._spanner.increase_length(index(edge, "edge"), positive(length, "length"))
+        self._guard.update(_Core.increase_length, index(edge, "edge"), positive(length, "length"))
 
     def split(
         self,
@@ -164,13 +175,13 @@ class DynamicSpanner:
         that stay cost nothing.
         """
         length = None if bridge is None else positive(bridge, "bridge")
-        return self._spanner.split(
-            index(vertex, "vertex"), [edge_end(item) for item in moved], length
+        return self._guard.update(
+            _Core.split, index(vertex, "vertex"), [edge_end(item) for item in moved], length
         )
 
     def edge(self, edge: int) -> SpannerEdge:
         """All that is known of an edge but its path, in O(1)."""
-        return SpannerEdge(*self._spanner.edge(index(edge, "edge")))
+        return SpannerEdge(*self._guard.read(_Core.edge, index(edge, "edge")))
 
     def path(self, edge: int) -> list[tuple[int, int]]:
         """The subgraph's path from an edge's u to its v, as (edge, sign), in O(1) per step.
@@ -178,30 +189,19 @@ class DynamicSpanner:
         The sign is 1 for an edge walked from its u to its v, and -1 otherwise. An edge of the
         subgraph is its own path, and a loop's path is empty.
         """
-        return self._spanner.path(index(edge, "edge"))
+        return self._guard.read(_Core.path, index(edge, "edge"))
 
     def subgraph(self) -> list[int]:
         """The subgraph's edges in increasing order, in time linear in all edges ever added."""
-        return self._spanner.subgraph()
+        return self._guard.read(_Core.subgraph)
 
     def check(self) -> None:
         """Audit the whole structure in linear time, and raise `AssertionError` if it is broken."""
-        if not self._spanner.invariants_hold():
+        if not self._guard.read(_Core.invariants_hold):
             raise AssertionError("the spanner has broken an invariant")
 
-    def copy(self) -> DynamicSpanner:
-        """An independent spanner in the same state, in linear time."""
-        twin = DynamicSpanner()
-        twin._spanner = self._spanner.copy()
-        return twin
-
-    __copy__ = copy
-
-    def __deepcopy__(self, memo: object) -> DynamicSpanner:
-        return self.copy()
-
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         return (
-            f"<DynamicSpanner: {self.num_vertices} vertices, "
-            f"{self.subgraph_size} of {self.num_edges} edges in the subgraph>"
+            f"{self.num_vertices} vertices, "
+            f"{self.subgraph_size} of {self.num_edges} edges in the subgraph"
         )
