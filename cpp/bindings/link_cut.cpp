@@ -1,7 +1,6 @@
 // LinkCutForest with its preconditions checked, and its stored form.
 #include <pybind11/stl.h>
 
-#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <stdexcept>
@@ -26,14 +25,8 @@ using Forest = LinkCutForest<Vertex, double>;
 class CheckedForest {
  public:
   explicit CheckedForest(Integer vertices) {
-    constexpr Integer kPiece = 4096;
     require_room("forest", vertices, "vertices");
-    forest_.reserve(static_cast<Vertex>(vertices));
-    Interrupt interrupt = python_signals();
-    while (num_vertices() < vertices) {
-      interrupt.poll(kPiece);
-      forest_.grow(static_cast<Vertex>(std::min(vertices, num_vertices() + kPiece)));
-    }
+    forest_ = Forest(static_cast<Vertex>(vertices), python_signals());
   }
 
   static CheckedForest load(const py::dict& arrays) {
@@ -61,14 +54,14 @@ class CheckedForest {
                      "the edges form no rooted forest");
       row_above[child[i]] = static_cast<Edge>(i);
     }
-    CheckedForest loaded(vertices);
+    CheckedForest loaded(0);
     loaded.links_ = links;
-    loaded.forest_.assign(vertices, [&](Vertex below) {
-      interrupt.poll();
+    const auto link_above = [&](Vertex below) {
       const Edge i = row_above[below];
       if (i == kNone) return Forest::Link{};
       return Forest::Link{edges[i], u[i], v[i], gradient[i], length[i], budget[i]};
-    });
+    };
+    loaded.forest_.assign(vertices, link_above, interrupt);
     for (std::size_t i = 0; i < m; ++i) {
       interrupt.poll();
       loaded.forest_.set_account(edges[i], {flow[i], absolute[i]});

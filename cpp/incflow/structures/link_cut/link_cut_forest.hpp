@@ -7,7 +7,8 @@
 // absolute flow reaches its budget.
 //
 // With n vertices every operation takes O(log n) amortised time, unless it says otherwise.
-// Preconditions are asserted; contains() and connected() test them.
+// Preconditions are asserted; contains() and connected() test them. After an exception from an
+// update, the forest must be assigned again.
 #pragma once
 
 #include <algorithm>
@@ -64,20 +65,15 @@ class LinkCutForest {
     }
   };
 
-  explicit LinkCutForest(Index vertices = 0) { grow(vertices); }
+  explicit LinkCutForest(Index vertices = 0, Interrupt interrupt = {}) {
+    grow_in_pieces(vertices, interrupt);
+  }
 
   Index num_vertices() const { return static_cast<Index>(slots_.size()); }
   Index num_edges() const { return static_cast<Index>(slots_.size() - free_slots_.size()); }
 
   // The splay rotations so far, which measure the work done.
   std::int64_t rotations() const { return paths_.rotations(); }
-
-  // Makes room for that many vertices, without touching it.
-  void reserve(Index vertices) {
-    slots_.reserve(vertices);
-    free_slots_.reserve(vertices);
-    paths_.reserve(2 * static_cast<std::size_t>(vertices));
-  }
 
   // Adds isolated vertices until there are at least `vertices`. O(1) for each.
   void grow(Index vertices) {
@@ -91,15 +87,17 @@ class LinkCutForest {
   // Replaces the forest, in O(n). parent_link(v) returns the Link between v and its parent, in
   // either direction, or Link{} if v is a root. The links must not form a cycle.
   template <class ParentLink>
-  void assign(Index vertices, ParentLink parent_link) {
+  void assign(Index vertices, ParentLink parent_link, Interrupt interrupt = {}) {
     for (const Slot& slot : slots_) {
       if (slot.edge != kNoEdge) slot_of_[slot.edge] = kNoEdge;
     }
-    slots_.assign(vertices, Slot{});
+    slots_.clear();
     free_slots_.clear();
     paths_.resize(0);
-    paths_.resize(2 * slots_.size());
+    grow_in_pieces(vertices, interrupt);
+    free_slots_.clear();
     for (Index v = 0; v < vertices; ++v) {
+      interrupt.poll();
       const Link link = parent_link(v);
       if (link.edge == kNoEdge) {
         free_slots_.push_back(v);
@@ -299,6 +297,19 @@ class LinkCutForest {
 
   static Account account_of(const Node& node) {
     return {node.forward ? node.flow : -node.flow, node.absolute};
+  }
+
+  // Filling a large forest's memory takes long enough to need polls.
+  void grow_in_pieces(Index vertices, Interrupt& interrupt) {
+    constexpr std::int64_t kPiece = 1024;
+    slots_.reserve(vertices);
+    free_slots_.reserve(vertices);
+    paths_.reserve(2 * static_cast<std::size_t>(vertices));
+    while (num_vertices() < vertices) {
+      const std::int64_t piece = std::min<std::int64_t>(kPiece, vertices - num_vertices());
+      grow(static_cast<Index>(num_vertices() + piece));
+      interrupt.poll(piece);
+    }
   }
 
   Index splay_edge(Index edge) {
