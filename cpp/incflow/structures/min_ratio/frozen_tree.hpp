@@ -8,6 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "incflow/support/interrupt.hpp"
+
 namespace incflow::detail {
 
 template <class Index, class Scalar>
@@ -22,13 +24,15 @@ class FrozenTree {
 
   // Roots the forest that the `chosen` edges form. O(n).
   template <class Edge>
-  void assign(Index vertices, std::span<const Edge> edges, std::span<const Index> chosen) {
-    find_parents(vertices, edges, chosen);
+  void assign(Index vertices, std::span<const Edge> edges, std::span<const Index> chosen,
+              Interrupt interrupt = {}) {
+    find_parents(vertices, edges, chosen, interrupt);
     nodes_.resize(vertices);
     for (Index v = 0; v < vertices; ++v) {
       if (parent_edge_[v] == kNone) nodes_[v] = {v, v, 0, 0, {}, {}};
     }
     for (auto v = peeled_.rbegin(); v != peeled_.rend(); ++v) {
+      interrupt.poll();
       const Edge& edge = edges[parent_edge_[*v]];
       const bool upward = edge.tail == *v;
       hang(*v, upward ? edge.head : edge.tail,
@@ -81,10 +85,12 @@ class FrozenTree {
 
   // Peels off leaves. The sum of the edges left at a leaf is its one edge.
   template <class Edge>
-  void find_parents(Index vertices, std::span<const Edge> edges, std::span<const Index> chosen) {
+  void find_parents(Index vertices, std::span<const Edge> edges, std::span<const Index> chosen,
+                    Interrupt& interrupt) {
     parent_edge_.assign(vertices, kNone);
     left_.assign(vertices, Left{});
     for (const Index e : chosen) {
+      interrupt.poll();
       for (const Index v : {edges[e].tail, edges[e].head}) {
         left_[v].sum += static_cast<Unsigned>(e);
         ++left_[v].degree;
@@ -96,6 +102,7 @@ class FrozenTree {
     }
     std::size_t kept = 0;
     for (std::size_t next = 0; next < peeled_.size(); ++next) {
+      interrupt.poll();
       const Index v = peeled_[next];
       if (left_[v].degree == 0) continue;
       const Edge& edge = edges[parent_edge_[v] = static_cast<Index>(left_[v].sum)];

@@ -263,18 +263,18 @@ class TreeChain {
   }
 
   void freeze(const Context& context) {
-    frozen_.assign(context.vertices, context.edges, std::span<const Index>(chosen_));
+    frozen_.assign(context.vertices, context.edges, std::span<const Index>(chosen_), interrupt());
     frozen_is_current_ = true;
   }
 
   // Replaces the tree by chosen_, and ranks the levels from `first` down.
   void plant(int first, const Context& context) {
     freeze(context);
-    tree_.assign(context.vertices, [&](Index v) {
-      interrupt().poll();
+    const auto parent_link = [&](Index v) {
       const Index e = frozen_.parent_edge(v);
       return e == Frozen::kNone ? typename Tree::Link{} : link(context.edges, e);
-    });
+    };
+    tree_.assign(context.vertices, parent_link, interrupt());
     unrevised_.clear();
     rank_from(first, context.edges, frozen_);
   }
