@@ -20,6 +20,7 @@
 #include "incflow/linalg/elimination_graph.hpp"
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/linalg/polled.hpp"
+#include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 
@@ -157,8 +158,8 @@ class ApproximateCholesky {
   }
 
   Vertex num_vertices_ = kNone;
-  std::vector<Column> columns_;  // In order of elimination.
-  std::vector<Share> shares_;    // Column by column.
+  FlatArray<Column> columns_;  // In order of elimination.
+  FlatArray<Share> shares_;    // Column by column.
   std::vector<Vertex> grounds_;
 
   EliminationGraph remaining_;

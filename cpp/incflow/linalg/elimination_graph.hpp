@@ -13,6 +13,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/linalg/polled.hpp"
+#include "incflow/support/flat_array.hpp"
 
 namespace incflow {
 
@@ -27,7 +28,7 @@ class EliminationGraph {
   // Starts again from the conducting edges of `graph`, in linear time.
   void assign(const Laplacian& graph, Interrupt& interrupt) {
     nodes_.assign(graph.num_vertices, Node{});
-    links_.resize(graph.tails.size());
+    links_.resize_for_overwrite(graph.tails.size());
     for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
       if (!graph.conducts(e)) return;
       ++nodes_[graph.tails[e]].degree;
@@ -36,15 +37,13 @@ class EliminationGraph {
     for (Bucket& bucket : buckets_) bucket.clear();
     batch_.clear();
     lowest_ = 0;
-    pool_used_ = 0;
-    for (Vertex v = 0; v < graph.num_vertices; ++v) {
+    pool_.clear();
+    for_each_polled(graph.num_vertices, interrupt, [&](Vertex v) {
       Node& node = nodes_[v];
       node.room = node.degree <= 1 ? node.degree + 1 : 2 * node.degree;
-      node.begin = pool_used_;
-      pool_used_ += node.room;
+      node.begin = claim(node.room);
       enqueue(v);
-    }
-    if (pool_.size() < pool_used_) pool_.resize(pool_used_ + pool_used_ / 2);
+    });
     for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
       if (!graph.conducts(e)) return;
       links_[e] = {graph.conductances[e], exclusive_or(graph.tails[e], graph.heads[e])};
@@ -132,7 +131,7 @@ class EliminationGraph {
 
   // First in, first out. An entry is stale unless its node names this bucket.
   struct Bucket {
-    std::vector<Vertex> vertices;
+    FlatArray<Vertex> vertices;
     std::size_t next = 0;
 
     void clear() {
@@ -170,7 +169,7 @@ class EliminationGraph {
     batch_bucket_ = lowest_;
     batch_.clear();
     const std::size_t count = std::min(kBatchSize, bucket.vertices.size() - bucket.next);
-    const auto drawn = std::span(bucket.vertices).subspan(bucket.next, count);
+    const auto drawn = std::span(bucket.vertices.data() + bucket.next, count);
     for (const Vertex v : drawn) __builtin_prefetch(&nodes_[v]);
     for (const Vertex v : drawn) {
       const Node& node = nodes_[v];
@@ -204,16 +203,21 @@ class EliminationGraph {
 
   void relocate(Node& node) {
     node.room = node.size + std::min(node.size, kMaxEdges) + 4;
-    if (pool_.size() < pool_used_ + node.room) pool_.resize((pool_used_ + node.room) * 3 / 2);
-    std::copy_n(pool_.data() + node.begin, node.size, pool_.data() + pool_used_);
-    node.begin = pool_used_;
-    pool_used_ += node.room;
+    const std::size_t begin = claim(node.room);
+    std::copy_n(pool_.data() + node.begin, node.size, pool_.data() + begin);
+    node.begin = begin;
+  }
+
+  // Where so many new entries of the pool begin.
+  std::size_t claim(std::int32_t count) {
+    const std::size_t begin = pool_.size();
+    pool_.resize_for_overwrite(begin + count);
+    return begin;
   }
 
   std::vector<Node> nodes_;
-  std::vector<Link> links_;
-  std::vector<Edge> pool_;
-  std::size_t pool_used_ = 0;
+  FlatArray<Link> links_;
+  FlatArray<Edge> pool_;
   std::array<Bucket, kBuckets> buckets_;
   std::int32_t lowest_ = 0;  // The buckets below it are empty.
   Bucket batch_;             // Drawn from batch_bucket_, and next in line.

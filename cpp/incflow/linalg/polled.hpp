@@ -9,9 +9,10 @@ namespace incflow {
 
 inline constexpr std::int32_t kPolledStretch = 16384;
 
-// Calls body(i) for each i below `count`, in order, and polls between stretches.
+// Calls body(i) for each i below `count`, in order, and polls between stretches. Unless it is
+// inlined, what the body captures lives in memory.
 template <class Index, class Body>
-void for_each_polled(Index count, Interrupt& interrupt, Body body) {
+[[gnu::always_inline]] inline void for_each_polled(Index count, Interrupt& interrupt, Body body) {
   constexpr auto kStretch = static_cast<Index>(kPolledStretch);
   for (Index i = 0; i < count;) {
     if (i > 0) interrupt.poll(kPolledStretch);

@@ -32,7 +32,9 @@ class SpanningForest {
 
   // After an interrupt the forest must be built again.
   void build(const Laplacian& graph, Vertex root, Interrupt& interrupt) {
+    interrupt.poll(graph.num_edges());
     sort_by_exponent(graph);
+    interrupt.poll(graph.num_edges());
     UnionFind<> trees(graph.num_vertices);
     nodes_.assign(graph.num_vertices, Node{});
     edges_.clear();

@@ -37,6 +37,10 @@ class Adjacency {
     return {arcs_.data() + lists_[v].begin, lists_[v].size};
   }
 
+  // Hints that the arcs at `v` will be read: at some time, and next.
+  void prefetch(Vertex v) const { __builtin_prefetch(&lists_[v]); }
+  void prefetch_arcs(Vertex v) const { __builtin_prefetch(arcs_.data() + lists_[v].begin); }
+
   // Gives a vertex without arcs `count` blank ones, whose edge is kNone, to be filled in by at().
   void allot(Vertex v, std::uint32_t count) {
     lists_[v] = {arcs_.size(), count, count};

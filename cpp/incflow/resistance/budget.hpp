@@ -17,7 +17,7 @@ inline constexpr double kFirstVolume = 32;
 inline constexpr double kGrowth = 4;
 
 // A repair cannot be interrupted, so a larger one is left to a solve.
-inline constexpr double kGreatestVolume = 0x1p19;
+inline constexpr double kGreatestVolume = 0x1p17;
 
 struct Budget {
   static constexpr double kGreatestShare = 0.25;  // Of arcs per edge; a solve beats more.

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -13,6 +14,7 @@
 #include "incflow/linalg/polled.hpp"
 #include "incflow/resistance/adjacency.hpp"
 #include "incflow/resistance/witness.hpp"
+#include "incflow/support/flat_array.hpp"
 #include "incflow/support/stats.hpp"
 
 namespace incflow::resistance {
@@ -25,19 +27,7 @@ class CarryingPart {
     stats.edge_visits += static_cast<std::int64_t>(links_.size());
     if (ranks_[kSink] == kNone) return false;
     number_vertices();
-    tails_.clear();
-    heads_.clear();
-    conductances_.clear();
-    origins_.clear();
-    for_each_polled(links_.size(), interrupt, [&](std::size_t i) {
-      const Link& link = links_[i];
-      if (nodes_[link.lower].id == kNone) return;
-      const bool climbs = whole.tails[link.edge] == reached_[link.lower];
-      tails_.push_back(nodes_[climbs ? link.lower : link.upper].id);
-      heads_.push_back(nodes_[climbs ? link.upper : link.lower].id);
-      conductances_.push_back(whole.conductances[link.edge]);
-      origins_.push_back(link.edge);
-    });
+    list_edges(whole, interrupt);
     return true;
   }
 
@@ -101,47 +91,57 @@ class CarryingPart {
     Edge edge;
   };
 
-  struct Frame {
-    std::int32_t rank;
-    std::uint32_t next;  // The first slot that is yet to be looked at.
+  // A vertex to enter, unless the search has got there another way by then.
+  struct Lead {
+    Vertex vertex;
+    std::int32_t parent;
   };
 
+  // The neighbours that a vertex finds ranked when it is entered are all its ancestors. So its arcs
+  // are read just once.
   void search(Vertex num_vertices, const Adjacency& arcs, Interrupt& interrupt) {
     for (const Vertex v : reached_) ranks_[v] = kNone;
     ranks_.resize(num_vertices, kNone);
     reached_.clear();
     nodes_.clear();
     links_.clear();
-    stack_.clear();
-    enter(kSource, kNone);
-    while (!stack_.empty()) {
-      auto [rank, next] = stack_.back();
-      const auto around = arcs[reached_[rank]];
-      std::int32_t low = nodes_[rank].low;
-      for (; next < around.size() && ranks_[around[next].to] != kNone; ++next) {
-        const std::int32_t other = ranks_[around[next].to];
-        if (other < rank) links_.push_back({rank, other, around[next].edge});
-        low = std::min(low, other);
-      }
-      interrupt.poll(next + 1 - stack_.back().next);
-      nodes_[rank].low = low;
-      if (next < around.size()) {
-        stack_.back().next = next + 1;
-        enter(around[next].to, rank);
-      } else {
-        stack_.pop_back();
-        const std::int32_t parent = nodes_[rank].parent;
-        if (parent != kNone) nodes_[parent].low = std::min(nodes_[parent].low, low);
-      }
+    leads_.clear();
+    leads_.push_back({kSource, kNone});
+    while (!leads_.empty()) {
+      const Lead lead = leads_.back();
+      leads_.pop_back();
+      if (ranks_[lead.vertex] == kNone) enter(arcs, lead, interrupt);
+    }
+    for (std::size_t rank = nodes_.size() - 1; rank > 0; --rank) {
+      Node& parent = nodes_[nodes_[rank].parent];
+      parent.low = std::min(parent.low, nodes_[rank].low);
     }
   }
 
-  void enter(Vertex v, std::int32_t parent) {
+  // Writes each arc to both lists and keeps it in one, since a branch would be mispredicted.
+  void enter(const Adjacency& arcs, Lead lead, Interrupt& interrupt) {
+    const auto around = arcs[lead.vertex];
+    interrupt.poll(static_cast<std::int64_t>(around.size()));
     const auto rank = static_cast<std::int32_t>(reached_.size());
-    reached_.push_back(v);
-    ranks_[v] = rank;
-    nodes_.push_back({parent, rank, kNone});
-    stack_.push_back({rank, 0});
+    reached_.push_back(lead.vertex);
+    ranks_[lead.vertex] = rank;
+    std::size_t links = links_.size();
+    std::size_t leads = leads_.size();
+    links_.resize_for_overwrite(links + around.size());
+    leads_.resize_for_overwrite(leads + around.size());
+    auto low = static_cast<std::uint32_t>(rank);  // Unsigned, so that kNone is the greatest.
+    for (const Adjacency::Arc& arc : around) {
+      arcs.prefetch(arc.to);
+      const std::int32_t other = ranks_[arc.to];
+      links_[links] = {rank, other, arc.edge};
+      leads_[leads] = {arc.to, rank};
+      links += other != kNone ? 1 : 0;
+      leads += other == kNone ? 1 : 0;
+      low = std::min(low, static_cast<std::uint32_t>(other));
+    }
+    links_.resize_for_overwrite(links);
+    leads_.resize_for_overwrite(leads);
+    nodes_.push_back({lead.parent, static_cast<std::int32_t>(low), kNone});
   }
 
   // The tree's path to the sink is in the part, and so is each child in its parent's block.
@@ -156,11 +156,33 @@ class CarryingPart {
     }
   }
 
+  void list_edges(const Laplacian& whole, Interrupt& interrupt) {
+    tails_.resize(links_.size());
+    heads_.resize(links_.size());
+    conductances_.resize(links_.size());
+    origins_.resize(links_.size());
+    std::size_t count = 0;
+    for_each_polled(links_.size(), interrupt, [&](std::size_t i) {
+      const Link& link = links_[i];
+      const std::array<Vertex, 2> ends{nodes_[link.lower].id, nodes_[link.upper].id};
+      const int tail = whole.tails[link.edge] == reached_[link.lower] ? 0 : 1;
+      tails_[count] = ends[tail];
+      heads_[count] = ends[1 - tail];
+      conductances_[count] = whole.conductances[link.edge];
+      origins_[count] = link.edge;
+      count += ends[0] != kNone ? 1 : 0;
+    });
+    tails_.resize(count);
+    heads_.resize(count);
+    conductances_.resize(count);
+    origins_.resize(count);
+  }
+
   std::vector<std::int32_t> ranks_;  // By vertex; kNone unless it is in reached_.
   std::vector<Vertex> reached_;      // By rank.
   std::vector<Node> nodes_;
-  std::vector<Link> links_;
-  std::vector<Frame> stack_;
+  FlatArray<Link> links_;
+  FlatArray<Lead> leads_;
 
   Vertex num_vertices_ = 2;
   std::vector<Vertex> tails_;

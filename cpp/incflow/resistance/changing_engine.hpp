@@ -108,9 +108,9 @@ class ChangingEngine {
  private:
   // Each scales the work that an excess is worth: for moving the two ends, for a detour, and for a
   // region of potentials. The total time is flat around these values.
-  static constexpr double kEndsShare = 4;
-  static constexpr double kDetourShare = 0.5;
-  static constexpr double kRegionShare = 0.3;
+  static constexpr double kEndsShare = 2;
+  static constexpr double kDetourShare = 2.5;
+  static constexpr double kRegionShare = 0.7;
 
   // Then separation_ is the proof, and the witness's vectors mean nothing.
   bool is_apart() const { return witness_.power == 0; }

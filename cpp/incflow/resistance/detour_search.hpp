@@ -15,6 +15,7 @@
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/resistance/adjacency.hpp"
 #include "incflow/resistance/circuit.hpp"
+#include "incflow/support/flat_array.hpp"
 #include "incflow/support/random.hpp"
 #include "incflow/support/stats.hpp"
 
@@ -67,7 +68,7 @@ class DetourSearch {
 
   bool has_met() const { return has_met_; }
   std::size_t volume() const { return sides_[0].volume + sides_[1].volume; }
-  const std::vector<Node>& nodes() const { return nodes_; }
+  const FlatArray<Node>& nodes() const { return nodes_; }
 
   // Each once, by edge number.
   const std::vector<Chord>& chords() {
@@ -97,7 +98,7 @@ class DetourSearch {
     std::size_t volume = 0;
   };
 
-  void add(const Node& node) {
+  void add(Node node) {
     nodes_.push_back(node);
     places_[node.vertex] = static_cast<std::int32_t>(nodes_.size() - 1);
     enqueue(node.side, {node.distance, places_[node.vertex]});
@@ -129,12 +130,14 @@ class DetourSearch {
       const double resistance = 1 / arc.conductance;
       least = std::min(least, resistance);
       if (arc.edge == node.edge) continue;
+      arcs.prefetch(arc.to);
       reach({node.distance + resistance, arc.to, place, arc.edge, side, 0});
     }
     if (node.scanned + count < degree) enqueue(side, {turn + least, place});
+    if (!frontier.empty()) arcs.prefetch_arcs(nodes_[frontier.front().place].vertex);
   }
 
-  void reach(const Node& offer) {
+  void reach(Node offer) {
     const std::int32_t place = places_[offer.vertex];
     if (place == kNone) return add(offer);
     Node& node = nodes_[place];
@@ -148,7 +151,7 @@ class DetourSearch {
     }
   }
 
-  std::vector<Node> nodes_;
+  FlatArray<Node> nodes_;
   std::vector<std::int32_t> places_;  // By vertex: its index among the nodes, or kNone.
   std::vector<Chord> chords_;         // One that was seen from both ends is here twice.
   std::array<Side, 2> sides_;

@@ -55,6 +55,7 @@ class Layout {
     interrupt.poll(graph.num_edges());
     edge_places_.resize(count);
     tails_.resize(count);
+    interrupt.poll(graph.num_edges());
     heads_.resize(count);
     conductances_.resize(count);
     for_each_polled(count, interrupt, [&](std::size_t e) {

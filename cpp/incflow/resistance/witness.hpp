@@ -6,7 +6,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
+#include <bit>
 #include <cstdint>
 #include <limits>
 #include <vector>
@@ -50,6 +50,17 @@ inline double energy_of(double conductance, Current current) {
   return amperes(current) * amperes(current) / conductance;
 }
 
+// The neighbours of a number that is not negative, within [0, inf]. Unlike std::nextafter, they are
+// inlined.
+inline double next_above(double value) {
+  if (!(value < kInfinity)) return kInfinity;
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(std::max(0.0, value)) + 1);
+}
+
+inline double next_below(double value) {
+  return value > 0 ? std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) - 1) : 0;
+}
+
 // Encloses a sum of non-negative terms, each of which was rounded at most three times.
 class SumOfSquares {
  public:
@@ -83,8 +94,7 @@ class SumOfSquares {
 // A bound on a sum once its terms `before` have become `after`. Cancellation loosens it, to no less
 // than 2^-50 of what it was, but leaves it true. A solve counts afresh.
 inline double revised(double bound, const SumOfSquares& before, const SumOfSquares& after) {
-  const double rest = std::nextafter(bound - before.below(), kInfinity);
-  return std::nextafter(rest + after.above(), kInfinity);
+  return next_above(next_above(bound - before.below()) + after.above());
 }
 
 inline double revised(double bound, double before, double after) {
@@ -101,7 +111,7 @@ struct Witness {
   double power = 0;               // At least that of the potentials; 0 only while disconnected.
   double energy = kInfinity;      // At least that of the currents; 0 only if a short.
 
-  double lower() const { return power == 0 ? kInfinity : std::nextafter(1 / power, 0.0); }
+  double lower() const { return power == 0 ? kInfinity : next_below(1 / power); }
   double upper() const { return energy; }
 
   // Whether both bounds are finite and positive.
