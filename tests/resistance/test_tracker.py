@@ -4,6 +4,8 @@ import copy
 import math
 import pickle
 import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
@@ -160,6 +162,53 @@ def test_a_huge_eps_still_notices_a_connection():
     assert incflow.verify(net.certificate())[1] < math.inf
     net.remove_edge(0)
     assert net.lower == math.inf
+
+
+def test_a_frozenset_of_vertices_as_a_terminal_is_warned_of():
+    batched, looped, meant = (incflow.IncrementalResistance(frozenset({0, 1}), 2) for _ in range(3))
+    with pytest.warns(incflow.InputWarning, match="source frozenset.* is one vertex"):
+        batched.add_edges([0, 1], 2)
+    looped.add_edge(0, 2)
+    with pytest.warns(incflow.InputWarning, match="resistance=0"):
+        assert looped.value == math.inf
+    meant.add_edges(frozenset({0, 1}), [0, 1], resistance=0)
+    meant.add_edges([0, 1], 2)
+    assert (batched.value, meant.value) == (math.inf, pytest.approx(0.5, rel=0.1))
+
+
+OUT_OF_MEMORY = """
+import resource, sys
+import incflow
+from bench.streams import grid
+
+u, v, weight = grid(40_000)[1:]
+hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+net, failures = incflow.IncrementalResistance(0, 1, method=sys.argv[1]), 0
+for spare in (1 << 20, 3 << 20, None):
+    done = net.num_edges
+    with open("/proc/self/statm") as file:
+        used = int(file.read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + spare if spare else hard, hard))
+    try:
+        net.add_edges(u[done:], v[done:], weight[done:], trace=False)
+    except MemoryError:
+        failures += 1
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, (hard, hard))
+    assert 0 < net.lower <= net.upper <= 1.1 * net.lower
+print(failures, net.num_edges, *incflow.verify(net.certificate()))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.parametrize("method", ["auto", "newton"])
+def test_it_goes_on_after_running_out_of_memory(method):
+    command = [sys.executable, "-c", OUT_OF_MEMORY, method]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
+    failures, count, lower, upper = map(float, printed.split())
+    assert failures > 0
+    assert count == len(grid(40_000).u)
+    assert lower <= lu_resistance(grid(40_000)) <= upper
 
 
 def test_table_and_repr():

@@ -1,4 +1,4 @@
-"""The effective resistance of a network of resistors, kept current while edges come and go."""
+"""The tracker of effective resistance."""
 
 from __future__ import annotations
 
@@ -13,12 +13,20 @@ from numpy.typing import NDArray
 from incflow._base.checks import check_label, check_method, check_seed, real_number
 from incflow._base.columns import broadcast_numbers
 from incflow._base.edge_numbers import edge_number, edge_numbers
+from incflow._base.lookalikes import likely_groups, lookalikes
 from incflow._core import resistance as core
 from incflow._core.labels import Labels
-from incflow._resistors import check_saved, check_weight, check_weights, given_weight
 from incflow._tracker import Tracker, settled
 from incflow.certificate import ResistanceCertificate
-from incflow.graphs import edge_table, edges_for, find_vertex, remark_on_labels
+from incflow.errors import warn
+from incflow.graphs import edge_table
+from incflow.resistance._checks import (
+    check_eps,
+    check_saved,
+    check_weight,
+    check_weights,
+    given_weight,
+)
 from incflow.trace import Trace
 
 _CORES: dict[str, type[core._Core]] = {
@@ -83,12 +91,26 @@ class IncrementalResistance(Tracker["core._Core"]):
         if len({source, sink}) == 1:
             raise ValueError(f"{source!r} is both the source and the sink: they must differ")
         settings: dict[str, Any] = {
-            "eps": _check_eps(eps),
+            "eps": check_eps(eps),
             "threshold": None if threshold is None else real_number(threshold, "threshold"),
             "method": check_method(method, list(_CORES)),
             "seed": check_seed(seed),
         }
         self._attach(_new_core(**settings), Labels([source, sink]), settings)
+
+    def _attach(self, core: core._Core, labels: Labels, settings: dict[str, Any]) -> None:
+        super()._attach(core, labels, settings)
+        self._suspects = lookalikes(labels, 2)
+
+    def _check_terminals(self) -> None:
+        """Called where a caller is about to see the bounds."""
+        if not self._suspects or self._core.upper < math.inf:
+            return
+        for vertex, label in likely_groups(self._suspects, self._labels, self._core.edges):
+            warn(
+                f"the {'source' if vertex == _SOURCE else 'sink'} {label!r} is one vertex, which "
+                f"no edge touches. To make it a region, join it to each member with resistance=0"
+            )
 
     def add_edge(
         self,
@@ -228,6 +250,7 @@ class IncrementalResistance(Tracker["core._Core"]):
         return self._run(self._core.change, bool(trace), name == "resistance", edges, weights)
 
     def _trace(self, bounds: _Bounds | None, **steps: Any) -> Trace | None:
+        self._check_terminals()
         if bounds is None:
             return None
         return Trace(
@@ -248,18 +271,20 @@ class IncrementalResistance(Tracker["core._Core"]):
     @settled
     def lower(self) -> float:
         """At most the effective resistance."""
+        self._check_terminals()
         return self._core.lower
 
     @property
     @settled
     def upper(self) -> float:
         """At least the effective resistance."""
+        self._check_terminals()
         return self._core.upper
 
     @settled
     def tighten(self, eps: float = 1e-9) -> None:
         """Narrow the bounds now, to `upper <= (1 + eps) * lower`. Later edges keep the old eps."""
-        self._run(self._core.tighten, _check_eps(eps))
+        self._run(self._core.tighten, check_eps(eps))
 
     @settled
     def flow(self) -> NDArray[np.float64]:
@@ -335,49 +360,5 @@ class IncrementalResistance(Tracker["core._Core"]):
         return f"{source!r} to {sink!r}: {lower:.10g} <= resistance <= {upper:.10g}"
 
 
-def effective_resistance(
-    graph: Any,
-    source: Hashable,
-    sink: Hashable,
-    *,
-    eps: float = 1e-9,
-    method: str = "auto",
-    seed: int = 0,
-    weight: Any = None,
-    weights: Literal["conductance", "resistance"] | None = None,
-) -> IncrementalResistance:
-    """Solve a whole graph. The result takes further edges and changes.
-
-    Parameters
-    ----------
-    graph
-        `(u, v)` or `(u, v, weight)` arrays, the result of `read_edges`, a NetworkX or igraph
-        graph, a SciPy sparse matrix or a data frame.
-    weight
-        The column or attribute that holds the weights, or False for unit resistors.
-    weights
-        What the weights are. By default they are conductances, unless their name says otherwise.
-    """
-    settings: dict[str, Any] = {"eps": eps, "method": method, "seed": seed}
-    IncrementalResistance(source, sink, **settings)  # refuses bad arguments before a long read
-    edges = edges_for(graph, "resistance", weight=weight, weights=weights)
-    terminals = find_vertex(edges, source, "source"), find_vertex(edges, sink, "sink")
-    net = IncrementalResistance(*terminals, **settings)
-    if edges.meaning == "resistance":
-        net.add_edges(edges.u, edges.v, resistance=edges.weight, trace=False)
-    else:
-        net.add_edges(edges.u, edges.v, edges.weight, trace=False)
-    if net.upper == math.inf:
-        remark_on_labels(net.vertices())
-    return net
-
-
 def _new_core(eps: float, threshold: float | None, method: str, seed: int) -> core._Core:
     return _CORES[method](eps, threshold, seed)
-
-
-def _check_eps(eps: Any) -> float:
-    checked = real_number(eps, "eps")
-    if checked == 0:
-        raise ValueError(f"eps is {eps!r}: it must be positive, as a resistance is rarely a float")
-    return checked

@@ -1,4 +1,4 @@
-"""Checks the weights that the resistance tracker is given, and those in a saved state."""
+"""Checks the numbers that the tracker is given, and those in a saved state."""
 
 from __future__ import annotations
 
@@ -11,6 +11,13 @@ from numpy.typing import NDArray
 from incflow._base.checks import real_number
 from incflow._base.columns import number_column
 from incflow._core import resistance as core
+
+
+def check_eps(eps: Any) -> float:
+    checked = real_number(eps, "eps")
+    if checked == 0:
+        raise ValueError(f"eps is {eps!r}: it must be positive, as a resistance is rarely a float")
+    return checked
 
 
 def given_weight(
