@@ -61,7 +61,8 @@ class RefinementEngine {
                        forest(),
                        refinement_.upper(),
                        {potentials.begin(), potentials.end()},
-                       refinement_.potential_exponent()});
+                       refinement_.potential_exponent()},
+                      interrupt);
     }
     refinement_ = std::move(renewed);
     is_outdated_ = false;
