@@ -1,0 +1,182 @@
+// Rounds a unit flow from vertex 0 to vertex 1, which ignores the capacities, to a value that some
+// flow within them reaches. Unlike scaling to fit, neither way is held back by a few full edges.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <numeric>
+#include <ranges>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "incflow/graph/ids.hpp"
+#include "incflow/pnorm/network.hpp"
+#include "incflow/support/interrupt.hpp"
+
+namespace incflow::maxflow {
+
+// The flow's value at its best scale up to `most`, less all that then exceeds a capacity.
+inline double trimmed_value(std::span<const double> flow, std::span<const double> capacities,
+                            double most) {
+  std::vector<std::pair<double, double>> fills;  // The scale that fills an edge, and its flow.
+  for (std::size_t e = 0; e < flow.size(); ++e) {
+    const double amount = std::abs(flow[e]);
+    if (capacities[e] < most * amount) fills.emplace_back(capacities[e] / amount, amount);
+  }
+  fills.emplace_back(most, 1);
+  std::ranges::make_heap(fills, std::greater{});
+  double value = 0;
+  double scale = 0;
+  for (double rate = 1; rate > 0; fills.pop_back()) {
+    std::ranges::pop_heap(fills, std::greater{});
+    value += rate * (fills.back().first - scale);
+    scale = fills.back().first;
+    rate -= fills.back().second;
+  }
+  return value;
+}
+
+// One sweep downstream. Each vertex passes on what it has received, in the flow's proportions as
+// far as the capacities allow, and drops the rest. What reaches the sink is the value of a preflow.
+class Downstream {
+ public:
+  // Capacities count up to `most`. O(m log m).
+  double value(const PNormNetwork& network, std::span<const double> flow,
+               std::span<const double> capacities, double most, Interrupt& interrupt) {
+    list_outlets(network, flow, capacities, most);
+    sort_vertices(interrupt);
+    received_.assign(network.num_vertices(), 0);
+    measure_room();
+    for (const Vertex v : order_ | std::views::reverse) {
+      interrupt.poll(4);
+      pass_on(v);
+    }
+    return received_[1];
+  }
+
+ private:
+  static constexpr std::int64_t kCancelsPerOutlet = 16;
+
+  struct Outlet {
+    Vertex to;
+    double flow;
+    double capacity;
+  };
+  enum class State : std::uint8_t { kNew, kOnPath, kDone };
+
+  void list_outlets(const PNormNetwork& network, std::span<const double> flow,
+                    std::span<const double> capacities, double most) {
+    const auto for_each_arc = [&](auto visit) {
+      for (Edge e = 0; e < network.num_edges(); ++e) {
+        const Vertex from = flow[e] > 0 ? network.tails()[e] : network.heads()[e];
+        const Vertex to = flow[e] > 0 ? network.heads()[e] : network.tails()[e];
+        if (std::abs(flow[e]) > 0 && from != 1 && to != 0) visit(e, from, to);
+      }
+    };
+    starts_.assign(network.num_vertices() + 1, 0);
+    for_each_arc([&](Edge, Vertex from, Vertex) { ++starts_[from]; });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    outlets_.resize(starts_.back());
+    for_each_arc([&](Edge e, Vertex from, Vertex to) {
+      outlets_[--starts_[from]] = {to, std::abs(flow[e]), std::min(capacities[e], most)};
+    });
+  }
+
+  // Lists each vertex after all that it sends flow to, and cancels the cycles in the way.
+  void sort_vertices(Interrupt& interrupt) {
+    next_.assign(starts_.begin(), starts_.end() - 1);
+    states_.assign(next_.size(), State::kNew);
+    order_.clear();
+    path_.assign(1, 0);
+    credit_ = kCancelsPerOutlet * std::ssize(outlets_);
+    while (!path_.empty()) {
+      interrupt.poll();
+      const Vertex v = path_.back();
+      states_[v] = State::kOnPath;
+      if (next_[v] == starts_[v + 1]) {
+        states_[v] = State::kDone;
+        order_.push_back(v);
+        path_.pop_back();
+      } else if (const Outlet& way = outlets_[next_[v]];
+                 way.flow == 0 || states_[way.to] == State::kDone) {
+        ++next_[v];
+      } else if (states_[way.to] == State::kNew) {
+        path_.push_back(way.to);
+      } else {
+        cancel_cycle(way.to);
+      }
+    }
+  }
+
+  // Backs up to the first outlet that runs dry. Without credit, it just shuts the last one.
+  void cancel_cycle(Vertex start) {
+    const auto flow = [&](Vertex v) -> double& { return outlets_[next_[v]].flow; };
+    if (credit_ < 0) {
+      flow(path_.back()) = 0;
+      return;
+    }
+    auto first = path_.end() - 1;
+    while (*first != start) --first;
+    credit_ -= path_.end() - first;
+    const auto least = std::ranges::min_element(first, path_.end(), {}, flow);
+    const double amount = flow(*least);
+    for (auto v = first; v != path_.end(); ++v) flow(*v) -= amount;
+    for (auto v = least + 1; v != path_.end(); ++v) states_[*v] = State::kNew;
+    path_.erase(least + 1, path_.end());
+  }
+
+  // Bounds what each vertex can pass on, so that less is sent where it would be dropped.
+  void measure_room() {
+    room_.assign(next_.size(), 0);
+    room_[1] = std::numeric_limits<double>::infinity();
+    for (const Vertex v : order_) {
+      for (Edge at = starts_[v]; at < starts_[v + 1]; ++at) {
+        const Outlet& outlet = outlets_[at];
+        if (outlet.flow > 0) room_[v] += std::min(outlet.capacity, room_[outlet.to]);
+      }
+    }
+  }
+
+  void pass_on(Vertex v) {
+    const auto first = outlets_.begin() + starts_[v];
+    const auto last = std::remove_if(first, outlets_.begin() + starts_[v + 1],
+                                     [](const Outlet& outlet) { return outlet.flow == 0; });
+    for (auto outlet = first; outlet != last; ++outlet) {
+      outlet->capacity =
+          std::clamp(room_[outlet->to] - received_[outlet->to], 0.0, outlet->capacity);
+    }
+    // Those that fill first come first.
+    std::sort(first, last, [](const Outlet& a, const Outlet& b) {
+      return a.capacity / a.flow < b.capacity / b.flow;
+    });
+    double flow = 0;
+    for (auto outlet = first; outlet != last; ++outlet) flow += outlet->flow;
+    double left = received_[v];
+    for (auto outlet = first; outlet != last; ++outlet) {
+      const double share = outlet + 1 == last || flow <= outlet->flow ? 1 : outlet->flow / flow;
+      const double amount = v == 0 ? outlet->capacity : std::min(outlet->capacity, left * share);
+      left -= amount;
+      flow -= outlet->flow;
+      received_[outlet->to] += amount;
+    }
+  }
+
+  std::vector<Edge> starts_;  // By vertex, in outlets_.
+  std::vector<Outlet> outlets_;
+  std::vector<Vertex> order_;
+  std::vector<double> room_;
+  std::vector<double> received_;
+
+  // Of the depth-first search.
+  std::vector<Edge> next_;
+  std::vector<State> states_;
+  std::vector<Vertex> path_;
+  std::int64_t credit_ = 0;  // For walking round cycles.
+};
+
+}  // namespace incflow::maxflow
