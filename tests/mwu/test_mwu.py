@@ -63,17 +63,29 @@ def test_new_edges_go_into_the_waiting_structure(p):
     optimum = incflow.pnorm_flow((u, v, capacity), UNIT, p=p).upper
     net = incflow.IncrementalPNormFlow(UNIT, p=p, threshold=1.05 * optimum, method="mwu")
     net.add_edges(u[:500], v[:500], w=1 / capacity[:500])
-    solved_at = None
+    waiting_since = None
     for e in range(500, len(u)):
-        before = net.stats
+        before, flow = net.stats, net.flow()
         net.add_edge(u[e], v[e], w=1 / capacity[e])
-        if net.stats["refinement_steps"] == before["refinement_steps"]:
+        steps = net.stats["refinement_steps"] - before["refinement_steps"]
+        entered = net.stats["live_insertions"] - before["live_insertions"]
+        if steps == 0:
+            assert entered == 0
             continue
-        if solved_at is not None:
-            assert net.stats["live_insertions"] - before["live_insertions"] == e - solved_at
-        solved_at = e
+        if waiting_since is not None:
+            assert entered == e - waiting_since
+        rested = steps == 1 and np.allclose(net.flow()[:-1], flow, rtol=1e-12, atol=1e-12)
+        waiting_since = e if rested else None
     assert net.stats["live_insertions"] > 10
     assert net.reached_at is not None
+
+
+def test_a_step_that_has_handed_over_takes_no_more_edges():
+    net = incflow.IncrementalResistance(0, 1, eps=0.1, method="mwu")
+    for conductance in 4.0 ** np.arange(8):
+        net.add_edge(0, 1, conductance)
+    assert net.stats["cycles"] > 0
+    assert net.stats["live_insertions"] < 7
 
 
 def test_the_flow_rests_while_potentials_prove_the_threshold_unreached():

@@ -26,7 +26,7 @@ class TreePotentials {
  public:
   // Starts from the problem's potentials, which have not yet seen the edges from `first_new` on.
   // Returns the estimated cost of their mismatch.
-  double open(const ResidualProblem& problem, Edge first_new) {
+  double open(const ResidualProblem& problem, Edge first_new, Interrupt& interrupt) {
     base_.assign(problem.potentials.begin(), problem.potentials.end());
     if (first_new < problem.network.num_edges()) extend(problem, first_new);
     mismatch_.resize(problem.slope.size());
@@ -35,6 +35,7 @@ class TreePotentials {
       mismatch_[e] = problem.slope[e] - rise(problem, base_, e);
       cost += problem.conductance[e] * mismatch_[e] * mismatch_[e] / 2;
     }
+    interrupt.poll(problem.network.num_edges());
     shift_.assign(problem.num_vertices, 0);
     list_neighbours(problem);
     return cost;
@@ -44,19 +45,19 @@ class TreePotentials {
 
   // Smooths a tree's potentials, reference + tree, and moves as far towards them as pays.
   void blend(const ResidualProblem& problem, std::span<const double> reference,
-             std::span<const double> tree) {
+             std::span<const double> tree, Interrupt& interrupt) {
     trial_.resize(problem.num_vertices);
     for (Vertex v = 0; v < problem.num_vertices; ++v) {
       trial_[v] = (reference[v] - base_[v]) + tree[v];
     }
-    smooth(trial_);
+    smooth(trial_, interrupt);
     move_towards_trial(problem);
   }
 
   // Writes the result. Roots stay at 0, since a common offset would swallow small differences. An
   // edge that costs next to nothing gets exactly its slope, since a rounding would cost more.
-  void close(const ResidualProblem& problem, std::span<double> potentials) {
-    smooth(shift_);
+  void close(const ResidualProblem& problem, std::span<double> potentials, Interrupt& interrupt) {
+    smooth(shift_, interrupt);
     trial_.assign(problem.num_vertices, 0);
     move_towards_trial(problem);
     std::ranges::fill(potentials, 0);
@@ -122,9 +123,10 @@ class TreePotentials {
     });
   }
 
-  void smooth(std::vector<double>& shift) const {
+  void smooth(std::vector<double>& shift, Interrupt& interrupt) const {
     const auto count = static_cast<Vertex>(shift.size());
     for (int sweep = 0; sweep < kSweeps; ++sweep) {
+      interrupt.poll(count);
       for (Vertex i = 0; i < count; ++i) {
         const Vertex v = sweep % 2 == 0 ? i : count - 1 - i;
         double move = pull_[v];

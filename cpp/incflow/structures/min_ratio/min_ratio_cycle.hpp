@@ -40,6 +40,9 @@ class MinRatioCycle {
   using Account = typename Ledger::Account;  // {flow, absolute}
   static constexpr Scalar kNoBudget = std::numeric_limits<Scalar>::infinity();
 
+  // Whether a query that finds nothing may rebuild a bottom tree that is spent, but not yet due.
+  enum class Effort : std::uint8_t { kAsItIs, kRenew };
+
   explicit MinRatioCycle(ChainOptions options = {}) : last_push_(options.chains) {
     assert(options.depth >= 0 && options.chains >= 1 && options.shrink >= 2);
     Random random(options.seed);
@@ -75,6 +78,11 @@ class MinRatioCycle {
     found_ = false;
   }
 
+  // Replaces ChainOptions::interrupt.
+  void set_interrupt(const Interrupt& interrupt) {
+    for (Chain& chain : chains_) chain.interrupt() = interrupt;
+  }
+
   // Adds isolated vertices until there are at least `vertices`.
   void grow(Index vertices) { vertices_ = std::max(vertices_, vertices); }
 
@@ -98,7 +106,7 @@ class MinRatioCycle {
   // A cycle whose ratio is below -alpha <= 0, or null if no chain, brought up to date, has one.
   // Stays with one chain while that has such cycles, and gives them nearly best first. The cycle is
   // valid until the next find(), best() or use of a tree; its sums are those of this moment.
-  const Cycle* find(Scalar alpha) {
+  const Cycle* find(Scalar alpha, Effort effort = Effort::kRenew) {
     assert(alpha >= 0);
     found_ = chains_[active_].is_built() && search(active_, alpha);
     for (int tried = 0; tried < num_chains() && !found_; ++tried) {
@@ -106,7 +114,7 @@ class MinRatioCycle {
       catch_up(active_);
       found_ = search(active_, alpha);
     }
-    for (int c = 0; c < num_chains() && !found_; ++c) {
+    for (int c = 0; c < num_chains() && !found_ && effort == Effort::kRenew; ++c) {
       found_ = renew_if_spent(c, alpha) && search(c, alpha);
       if (found_) active_ = c;
     }
