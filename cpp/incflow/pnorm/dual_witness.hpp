@@ -81,6 +81,16 @@ class DualWitness {
     refresh_around(network, v);
   }
 
+  // Adds to the potentials of some vertices, and updates the conjugates around them.
+  void raise(const PNormNetwork& network, std::span<const Vertex> vertices,
+             std::span<const double> amounts) {
+    for (std::size_t i = 0; i < vertices.size(); ++i) {
+      set_potential(network, vertices[i], potentials_[vertices[i]] + amounts[i]);
+    }
+    for (const Vertex v : vertices) refresh_around(network, v);
+    if (drift_room_ < 0) recount(network);
+  }
+
  private:
   static constexpr double kLargestLogScale = 0x1p28;
 

@@ -15,6 +15,7 @@
 #include "incflow/pnorm/descent.hpp"
 #include "incflow/pnorm/dual_witness.hpp"
 #include "incflow/pnorm/network.hpp"
+#include "incflow/pnorm/patches.hpp"
 #include "incflow/pnorm/relaxation.hpp"
 #include "incflow/pnorm/residual.hpp"
 #include "incflow/pnorm/wide.hpp"
@@ -80,16 +81,21 @@ class Refinement {
   std::span<const double> potentials() const { return dual_.potentials(); }
   std::int64_t potential_exponent() const { return dual_.unit().exponent(); }
 
-  // Tries to lift lower() above `target` without a solve, and tells whether it is there. Amortised
-  // O(1) for each new edge, and O(m) a few times between two calls of refine().
+  // Tries to lift lower() above `target` without a solve, and tells whether it is there. It costs
+  // in proportion to the potentials that must move, and O(m) a few times between two solves.
   bool repair(Wide target, Stats& stats, Interrupt& interrupt) {
     if (lower() > target) return true;
-    if (relaxed_ < network_.num_edges()) {
+    if (const Edge first = relaxed_; first < network_.num_edges()) {
       ++stats.local_repairs;
-      relaxation_.run(network_, dual_, relaxed_, interrupt);
+      stats.edge_visits += relaxation_.run(network_, dual_, first, interrupt);
       relaxed_ = network_.num_edges();
+      if (lower() <= target)
+        patches_.run({network_, dual_, flow_}, first, target, stats, interrupt);
     }
-    if (lower() <= target && refits_ < kRefitsPerSolve) refit(target);
+    if (lower() <= target && refits_ < kRefitsPerSolve) {
+      count_pass(stats);
+      refit(target);
+    }
     return lower() > target;
   }
 
@@ -109,6 +115,7 @@ class Refinement {
         descent_.reopen();
         return false;
       }
+      count_pass(stats);
       descent_.step(network_, stats, interrupt, [&](std::span<const double> potentials) {
         if (descent_.stage() != p_) return false;
         offer_potentials(potentials, descent_.unit().exponent());
@@ -167,6 +174,11 @@ class Refinement {
   static constexpr int kRefitsPerSolve = 6;
   static constexpr double kStageGrowth = 2;
   static constexpr double kStageBits = 8;
+
+  void count_pass(Stats& stats) const {
+    ++stats.full_passes;
+    stats.edge_visits += network_.num_edges();
+  }
 
   void start() {
     descent_.restart(network_, 2);
@@ -239,6 +251,7 @@ class Refinement {
     }
     relaxed_ = network_.num_edges();
     refits_ = 0;
+    patches_.reset(network_, dual_.bound());
   }
 
   void keep_if_better(DualWitness&& dual) {
@@ -272,6 +285,7 @@ class Refinement {
   Relaxation relaxation_;
   Edge relaxed_ = 0;  // Edges from here on have seen neither a repair nor a solve.
   int refits_ = 0;    // Since the last solve.
+  Patches<Residual> patches_;
 
   Descent<Residual> descent_;
   bool grown_ = false;  // Edges have come since the loop last ran.

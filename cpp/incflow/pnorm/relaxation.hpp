@@ -40,6 +40,8 @@ class VertexStar {
     }) && degree_ > 0;
   }
 
+  int degree() const { return degree_; }
+
   // The best of a few points, with the value relative to the present one. Secants find the minimum
   // at p = 2, and crossing tangents find the kinks that a large p makes.
   Point minimise() {
@@ -87,9 +89,11 @@ class VertexStar {
 class Relaxation {
  public:
   // Relaxes around the edges from `first` on, in O(1) time for each. The witness has unit(),
-  // potentials(), conjugate(edge) and move(network, vertex, potential).
+  // potentials(), conjugate(edge) and move(network, vertex, potential). Returns the edges looked
+  // at.
   template <class Witness>
-  void run(const PNormNetwork& network, Witness& witness, Edge first, Interrupt& interrupt) {
+  std::int64_t run(const PNormNetwork& network, Witness& witness, Edge first,
+                   Interrupt& interrupt) {
     const Edge count = network.num_edges() - first;
     double loss = 0;
     for (Edge e = first; e < network.num_edges(); ++e) loss += witness.conjugate(e);
@@ -105,11 +109,13 @@ class Relaxation {
     const auto budget = static_cast<std::size_t>(
         std::min(kMovesPerEdge * count + kMovesPerRun, std::int64_t{2} * network.num_vertices()));
     VertexStar star;
+    std::int64_t visits = count;
     for (std::size_t i = 0; i < queue_.size() && i < budget; ++i) {
       interrupt.poll(32);
       const Vertex v = queue_[i];
       queued_[v] = false;
       if (!star.load(network, witness.unit(), witness.potentials(), v)) continue;
+      visits += star.degree();
       const VertexStar::Point best = star.minimise();
       if (!(best.value < 0)) continue;
       witness.move(network, v, best.x);
@@ -119,6 +125,7 @@ class Relaxation {
         return true;
       });
     }
+    return visits;
   }
 
  private:
