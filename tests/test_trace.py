@@ -64,6 +64,11 @@ def test_a_released_pickle_opens():
     assert drawn(trace)[1]["reached at edge 2"].tolist() == [[2, 5]]
 
 
+def test_a_pickle_with_changes_and_a_fall_opens():
+    trace = pickle.loads((Path(__file__).parent / "fixtures" / "trace-2.pickle").read_bytes())
+    assert (trace.edge.tolist(), trace.fell_at, trace.fell_time) == ([4, 1], 1, 40)
+
+
 def test_joining_rounds_no_integer():
     whole, real = np.array([2**53 + 1]), np.array([0.5])
     joined = join_traces([Trace(whole, whole), Trace(real, real, 1)], None)

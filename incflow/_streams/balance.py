@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 from incflow._streams.questions import PairQuestion
 from incflow._streams.rows import Rows
 
-# In units of one arrival or departure between connected terminals. These cost about the same all
-# along a stream: solves become dearer as the graph grows, and rarer as the value does.
-_BEFORE_CONNECTION = 0.025
+# The cost of an arrival between connected terminals falls only a little along a stream: solves
+# become rarer as the value grows, but dearer as the graph does. These are fitted to the benchmark.
+_FIRST_ARRIVAL, _LAST_ARRIVAL, _DEPARTURE = 1.15, 0.85, 1.3
+_SHARE_BEFORE_CONNECTION = 0.025
 _LOADING_AN_EDGE = 0.05
-_SCOUTING_STEPS = 256
+_SCOUTING_STEPS = 64
 
 
 def cut_by_work(
@@ -27,8 +29,8 @@ def cut_by_work(
     count = len(rows)
     if parts == 1:
         return [0, count]
-    work = 1.0 + leaving
-    work[: _connection(question, rows)] *= _BEFORE_CONNECTION
+    work = np.linspace(_FIRST_ARRIVAL, _LAST_ARRIVAL, count) + _DEPARTURE * leaving
+    work[: _connection(question, rows)] *= _SHARE_BEFORE_CONNECTION
     done = np.concatenate([[0], np.cumsum(work)])
     loading = _LOADING_AN_EDGE * np.concatenate([[0], np.cumsum(1 - leaving)])
 
@@ -49,10 +51,44 @@ def cut_by_work(
 
 def _connection(question: PairQuestion, rows: Rows) -> int:
     """About how many rows it takes to connect the terminals. Until then a tracker hardly works."""
+    step = -(-len(rows) // _SCOUTING_STEPS)
     loose = replace(question, settings=question.settings | {"eps": 0.9, "threshold": None})
-    tracker, step = loose.start(), max(len(rows) // _SCOUTING_STEPS, 16)
+    start = _touching(question, rows, step)
+    if rows.reverse is not None and start < len(rows):  # along arcs, it comes later
+        tracker = loose.start()
+        loose.add(tracker, rows[:start], trace=False)
+        for first in range(start, len(rows), step):
+            loose.add(tracker, rows[first : first + step], trace=True)
+            if loose.is_connected(tracker):
+                break
+        start = first
+    return min(start + step // 2, len(rows))
+
+
+def _touching(question: PairQuestion, rows: Rows, step: int) -> int:
+    """The first `step` rows that put a source and a sink in one component. Vertices are numbers.
+
+    This is union-find on whole batches, several times as quick as a tracker.
+    """
+    sources, sinks = (
+        np.array(list(x) if isinstance(x := question.settings[role], set) else [x])
+        for role in ("source", "sink")
+    )
+    parent = np.arange(1 + max(column.max() for column in (rows.u, rows.v, sources, sinks)))
     for first in range(0, len(rows), step):
-        loose.add(tracker, rows[first : first + step], trace=True)
-        if loose.is_connected(tracker):
+        ends = np.stack([rows.u[first : first + step], rows.v[first : first + step]])
+        while ends.size:
+            ends = _roots(parent, ends)
+            ends = ends.compress(ends[0] != ends[1], axis=1)
+            np.minimum.at(parent, np.maximum(*ends), np.minimum(*ends))
+        if np.isin(_roots(parent, sources), _roots(parent, sinks)).any():
             return first
     return len(rows)
+
+
+def _roots(parent: NDArray[np.intp], vertices: NDArray[Any]) -> NDArray[np.intp]:
+    """Points each vertex at its root. Chains among the vertices themselves halve in each round."""
+    above = parent[vertices]
+    while not np.array_equal(higher := parent[above], above):
+        parent[vertices] = above = higher
+    return above

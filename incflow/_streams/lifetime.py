@@ -17,8 +17,8 @@ from incflow._base.checks import INT64_MAX
 from incflow._base.times import unix_unit
 from incflow.trace import join_columns
 
-_SECONDS = {
-    name: Fraction(seconds)
+_SECONDS: dict[str, Fraction] = {
+    name: Fraction(str(seconds))
     for names, seconds in {
         "w wk week weeks": 7 * 86400,
         "d day days": 86400,
@@ -44,9 +44,9 @@ class Lifetime:
 
     def __init__(self, window: Any, name: str = "window") -> None:
         self._given = f"{name} is {window!r}"
-        self._time_option = "--time" if name.startswith("--") else "time= when reading the graph"
+        self._time_option = "--time" if name.startswith("--") else "as_edges(frame, time=...)"
         self._unix_unit: int | None = None
-        # In seconds if `_is_duration`, else in the times' own unit.
+        self._length: Fraction | None  # in seconds if `_is_duration`, else in the times' own unit
         self._length, self._is_duration = (None, False) if window is None else self._read(window)
         if self._length is not None and self._length <= 0:
             raise ValueError(f"{self._given}: it must be positive")

@@ -73,6 +73,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         for name in "source", "sink":
             if len(getattr(options, name)) > 1:
                 raise ValueError(f"{options.command} takes one --{name}, not a group")
+        if options.directed:
+            raise ValueError(
+                f"{options.command} has no one-way edges: --arcs sum, max or min joins the two "
+                "directions of each pair"
+            )
     if options.command == "pnorm":
         _check_pnorm(options)
     elif options.command != "verify":
@@ -107,9 +112,6 @@ def _add_maxflow(commands: Any) -> None:
     _add_terminals(problem, "; repeat it for a group")
     _add_eps(problem, "keep lower >= (1 - E) * upper; 0 is exact", "0")
     _add_threshold(problem, "X", _amount, "the maximum flow is at least")
-    problem.add_argument(
-        "--directed", action="store_true", default=None, help="each row is one-way"
-    )
     _add_departures(problem)
     _add_method(problem, "auto", "cut", "newton", "mwu")
     results.add_argument("--cut", metavar="OUT.csv", help="write the edges of the cut")
@@ -166,7 +168,7 @@ def _check_pair(options: argparse.Namespace) -> None:
     if options.command == "resistance" and options.weight in ("conductance", "resistance"):
         # --weight is also short for --weights.
         options.weights, options.weight = options.weights or options.weight, None
-    option = "--directed" if vars(options).get("directed") else departure_option(options)
+    option = "--directed" if options.directed else departure_option(options)
     if option is not None and options.method in ("newton", "mwu"):
         raise ValueError(
             f"--method {options.method} is for undirected networks that only grow: "
@@ -206,6 +208,8 @@ def _add_solver(commands: Any, name: str, summary: str) -> tuple[Any, Any]:
     )
     parser.add_argument("file", metavar="FILE", help="the graph, or - for a live pipe")
     problem = parser.add_argument_group("the problem")
+    one_way = "each row is one-way" if name == "maxflow" else argparse.SUPPRESS
+    problem.add_argument("--directed", action="store_true", default=None, help=one_way)
     results = parser.add_argument_group("results")
     results.add_argument("--json", action="store_true", help="print the result as one JSON object")
     results.add_argument("--trace", metavar="OUT.csv", help="write the bounds after each edge")

@@ -35,6 +35,7 @@ FILE = "payments.csv --columns 1,2,3"
         (f"maxflow {PAYMENTS} --directed --arcs max", "--arcs"),
         (f"maxflow {PAYMENTS} --directed --method mwu", "--method auto"),
         (f"resistance {PAYMENTS} --window 9d --method newton", "--method auto"),
+        (f"resistance {PAYMENTS} --directed", "--arcs sum"),
         (f"pnorm {PAYMENTS} --p inf", "incflow maxflow"),
         (f"pnorm {PAYMENTS}", "--p"),
         (f"pnorm {PAYMENTS} --p 1", "below 2"),

@@ -97,10 +97,11 @@ def test_a_part_is_one_task_that_holds_only_its_rows(window, copies):
     assert sum(map(len, quarters.sent)) < copies * len(whole.sent[0])
 
 
-def test_the_stretch_before_the_terminals_connect_counts_for_little():
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_stretch_before_the_terminals_connect_counts_for_little(directed):
     _, *graph = streams.grid(5000)
     with Recorder() as recorder:
-        trace = incflow.replay(tuple(graph), 0, 1, parts=2, executor=recorder)
+        trace = incflow.replay(tuple(graph), 0, 1, directed=directed, parts=2, executor=recorder)
     seam = pickle.loads(recorder.sent[1])().first_edge
     middle = (np.argmax(trace.upper > 0) + len(trace)) / 2
     assert abs(seam - middle) < 0.05 * len(trace)
