@@ -13,6 +13,7 @@ KINDS = {
     "round": "r is 0 or 1, and capacities are 10, 20 or 50",
     "spread": "r and w span 2 orders, a quarter of w is 0, and every vertex has a demand",
     "costs": "as spread, with g from -1 to 1",
+    "tolls": "as round, with g = 1 on a fifth of the edges",
 }
 
 
@@ -32,8 +33,9 @@ def small_problem(kind: str, seed: int) -> Problem:
     v[: n - 1] = rng.integers(u[: n - 1])
     demand = {0: -10.0, n - 1: 10.0}
     g, r, w = np.zeros(m), rng.integers(2, size=m).astype(float), np.full(m, 1e-3)
-    if kind == "round":
+    if kind in ("round", "tolls"):
         w = 1 / rng.choice([10, 20, 50], m)
+        g += (rng.random(m) < 0.2) * (kind == "tolls")
     elif kind != "equal":
         amounts = rng.normal(size=n) * 10 ** rng.uniform(-2, 2)
         demand = dict(enumerate((amounts - amounts.mean()).tolist()))

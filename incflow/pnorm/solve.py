@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -103,18 +104,39 @@ def pnorm_flow(
         if vertex in found:
             raise ValueError(f"the demand names {vertex!r} twice")
         found[vertex] = amount
-    net = IncrementalPNormFlow(found, p=p, threshold=-math.inf, method=method, seed=seed)
     w = reciprocals(edges.weight) if w is None else w
-    net._insert_checked(net._core.load, edges.u, edges.v, g, r, w)
+
+    def loaded(g: Any, r: Any, w: Any) -> IncrementalPNormFlow:
+        net = IncrementalPNormFlow(found, p=p, threshold=-math.inf, method=method, seed=seed)
+        net._insert_checked(net._core.load, edges.u, edges.v, g, r, w)
+        return net
+
+    net = loaded(g, r, w)
     if net.lower == math.inf:
         remark_on_labels(net.vertices())
     try:
         net.tighten(rtol)
     except ToleranceError:
         # An optimum of 0 leaves no room for rounding, but the exact check may still close the gap.
-        held = net.certificate()
-        lower, upper = rounded_outward(*verify(held))
-        if not is_within(lower, upper, rtol):
+        held, stats = net.certificate(), net.stats
+        proof = _proved_within(held, rtol)
+        if proof is None and held.g.any():
+            # A g that costs every flow the same can drown the potentials, and the check needs none.
+            net = loaded(0, held.r, held.w)
+            with suppress(ToleranceError):
+                net.tighten(rtol / 2)
+            proof = _proved_within(dataclasses.replace(net.certificate(), g=held.g), rtol)
+            stats = {name: count + net.stats[name] for name, count in stats.items()}
+        if proof is None:
             raise
-        return PNormFlow(dataclasses.replace(held, lower=lower, upper=upper), net.stats)
+        return PNormFlow(proof, stats)
     return PNormFlow(net.certificate(), net.stats)
+
+
+def _proved_within(witnesses: PNormCertificate, rtol: float) -> PNormCertificate | None:
+    """The certificate with all that exact arithmetic proves as its claims, if that meets `rtol`."""
+    proved = verify(dataclasses.replace(witnesses, lower=-math.inf, upper=math.inf))
+    lower, upper = rounded_outward(*proved)
+    if not is_within(lower, upper, rtol):
+        return None
+    return dataclasses.replace(witnesses, lower=lower, upper=upper)

@@ -22,6 +22,7 @@ from incflow.verification.arithmetic import (
     ZERO,
     FixedPoint,
     piecewise,
+    scaled,
     scaled_sum,
 )
 from incflow.verification.costs import Costs
@@ -59,8 +60,11 @@ def verify_pnorm(certificate: PNormCertificate) -> tuple[Any, Any]:
     upper = costs.energy(route_exactly(network, point, point.integers(flow), demand, forest), point)
     network.check_upper(upper, "the flow's energy is")
     lower = _dual_bound(network, costs, demand, point, potentials, exponent)
-    if lower < 0 and not demand.any() and _no_cycle_gains(network, costs):
-        lower = ZERO
+    toll = _fixed_toll(network, costs, demand, point) if costs.g.any() else None
+    if toll is not None:
+        curved = Costs(costs.p, np.zeros(network.m), costs.r, costs.w)
+        rest = _dual_bound(network, curved, demand, point, potentials, exponent)
+        lower = max(lower, DOWN.add(toll, rest))
     network.check_lower(lower, "the potentials give")
     return lower, upper
 
@@ -133,24 +137,30 @@ def _dual_bound(
         return max(join(stated_part, offset_part, 0, UP), join(-stated_part, -offset_part, 0, UP))
 
     is_taut = piecewise(lambda a, b: (a != 0) | (b != 0), stated_drop, offset_drop)
-    edges, terminals = np.flatnonzero(is_taut & costs.is_usable), np.flatnonzero(demand).tolist()
+    edges = np.flatnonzero(is_taut & costs.is_usable)
     slopes = list(map(slope, stated_drop[edges], offset_drop[edges]))
-    work = join(
-        sum(demand[i] * stated[i] for i in terminals),
-        sum(demand[i] * offset[i] for i in terminals),
-        demand_point.bits,
-        DOWN,
-    )
+    work = join(_pairing(demand, stated), _pairing(demand, offset), demand_point.bits, DOWN)
     penalty = INFINITY if any(y == INFINITY for y in slopes) else costs.conjugate(edges, slopes)
     bound = DOWN.sub(work, penalty)
     return bound if costs.g.any() else max(ZERO, bound, _rescaled(costs, work, penalty))
 
 
-def _no_cycle_gains(network: Network, costs: Costs) -> bool:
-    """Whether g sums to zero around every cycle, so that no circulation costs less than none."""
+def _fixed_toll(network: Network, costs: Costs, demand: Integers, point: FixedPoint) -> Any:
+    """The sum of g f, rounded down, if it is the same for every flow; else None.
+
+    It is if g sums to zero around every cycle. The rest of the energy is then a problem without g.
+    """
     forest = Forest.spanning(network, np.flatnonzero(costs.is_usable))
-    g = FixedPoint.holding(costs.g).integers(costs.g)
-    return not _mismatch(network, _offsets(network, forest, g), g)[costs.is_usable].any()
+    g_point = FixedPoint.holding(costs.g)
+    g = g_point.integers(costs.g)
+    offset = _offsets(network, forest, g)
+    if _mismatch(network, offset, g)[costs.is_usable].any():
+        return None
+    return scaled(_pairing(demand, offset), -point.bits - g_point.bits, DOWN)
+
+
+def _pairing(demand: Integers, values: Integers) -> int:
+    return int(sum(demand[vertex] * values[vertex] for vertex in np.flatnonzero(demand).tolist()))
 
 
 def _mismatch(network: Network, offset: Integers, g: Integers) -> Integers:

@@ -99,3 +99,10 @@ def test_a_dangling_edge_whose_g_dwarfs_the_energy():
     net.add_edge("t", "x", g=1)
     assert 0 < net.lower <= gmpy2.mpq(0.01) ** 16 <= net.upper
     check_proof(net)
+
+
+def test_a_g_that_costs_every_flow_the_same_does_not_stall():
+    graph = ["s", "s", "t", "x", "t"], ["t", "t", "x", "y", "y"]
+    result = incflow.pnorm_flow(graph, {"s": -1, "t": 1}, p=1024, g=[0, 0, 1, 2, 3])
+    assert 0 < result.lower <= gmpy2.mpq(1, 2**1023) <= result.upper
+    check_proof(result)
