@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.amounts import Amounts, Exact, resolved
+from incflow._base.stopping import pieces
 
 _PICKLE_VERSION = 2
 
@@ -21,6 +22,9 @@ class Weights:
     values: NDArray[Any]
     exact: Exact | None = None
     name: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
 
     def __getitem__(self, rows: Any) -> Weights:
         exact = None if self.exact is None else self.exact[rows]
@@ -51,6 +55,8 @@ class Spare:
         The weights for an effective resistance, if they are others.
     back
         The way back, if the edges are to be one-way, or the reason why it cannot be read.
+    both
+        The edges that are said to be undirected even then.
     doubts
         The warning or the error that is due if the weights are to be a "capacity", and that if
         they are to be a "conductance".
@@ -59,6 +65,7 @@ class Spare:
     beside: NDArray[Any]
     electrical: Weights | None
     back: Weights | str | None
+    both: NDArray[np.bool_] | None
     doubts: dict[str, str | ValueError]
 
 
@@ -141,7 +148,9 @@ class EdgeList:
     def conductance(self) -> NDArray[Any]:
         """The weights for an effective resistance, inverted if they are resistances."""
         spare = spare_of(self)
-        weights = (spare and spare.electrical) or Weights(self.weight, None, self.weight_name)
+        weights = None if spare is None else spare.electrical
+        if weights is None:
+            weights = Weights(self.weight, None, self.weight_name)
         return weights.inverted().values if weights.name == "resistance" else weights.values
 
     def take(self, rows: Any) -> EdgeList:
@@ -150,11 +159,12 @@ class EdgeList:
         def part(column: Any) -> Any:
             if column is None or isinstance(column, str):
                 return column
-            return column[rows] if len(getattr(column, "values", column)) == len(self) else None
+            return _taken(column, rows) if len(column) == len(self) else None
 
         weight, spare = self.weight[rows], spare_of(self)
         if spare is not None:
-            spare = Spare(weight, part(spare.electrical), part(spare.back), spare.doubts)
+            electrical, back, both = map(part, (spare.electrical, spare.back, spare.both))
+            spare = Spare(weight, electrical, back, both, spare.doubts)
         names = "u", "v", "time", "reverse", "until", "exact", "exact_reverse"
         parts = {name: part(getattr(self, name)) for name in names}
         return replace(self, weight=weight, spare=spare, **parts)
@@ -193,6 +203,17 @@ def back_of(edges: EdgeList) -> Weights | None:
 
 def spare_of(edges: EdgeList) -> Spare | None:
     return edges.spare if edges.spare is not None and edges.spare.beside is edges.weight else None
+
+
+def _taken(column: Any, rows: Any) -> Any:
+    """Gathering objects is slow, so it is done in pieces, between which Ctrl-C takes effect."""
+    is_scattered = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+    if not (is_scattered and isinstance(column, np.ndarray) and column.dtype == object):
+        return column[rows]
+    taken = np.empty(len(rows), object)
+    for part in pieces(len(rows)):
+        taken[part] = column[rows[part]]
+    return taken
 
 
 def _if_current(exact: Exact | None, values: NDArray[Any]) -> Exact | None:

@@ -37,6 +37,8 @@ def _files(frame: Any, path: Path, *, all_kinds: bool) -> Iterator[tuple[str, di
         return
     path.write_bytes(gzip.compress(path.read_bytes(), 1))
     yield "the same, gzip", {}, ","
+    frame.with_columns(pl.col("weight") / 100).write_csv(path, float_precision=2)
+    yield "CSV, amounts in cents", {}, ","
     frame.with_columns(pl.col("weight") / 7).write_csv(path)
     yield "CSV, 16-digit weights", {}, ","
     seconds = np.random.default_rng(1).integers(10**9, 15 * 10**8, len(frame))
@@ -61,7 +63,7 @@ def _measure(count: int, *, all_kinds: bool) -> list[list[object]]:
             ours, edges = _processor_time(partial(incflow.read_edges, path, **options))
             source, sink = (f"bus_{x}" if "text" in name else x for x in (u[0], v[0]))
             solving, net = _processor_time(partial(incflow.max_flow, edges, source, sink))
-            value = net.value * (7 if "digit" in name else 1)
+            value = net.value * (7 if "digit" in name else 100 if "cents" in name else 1)
             require(abs(value - expected) <= 1e-9 * expected, f"{name}: the flow is {value}")
             del edges, net
             compression = "gzip" if "gzip" in name else None
@@ -72,7 +74,9 @@ def _measure(count: int, *, all_kinds: bool) -> list[list[object]]:
                 pl.read_csv, path, separator=delimiter, skip_lines=1, has_header=False
             )
             peers = [_processor_time(job)[0] for job in (with_pandas, with_polars)]
-            rows.append([name, count, ours, *(ours / other for other in (*peers, solving))])
+            first, *ratios = (ours / other for other in (*peers, solving))
+            target = "at most 2" if "text" in name and count == 10**7 else ""
+            rows.append([name, count, ours, first, target, *ratios])
     return rows
 
 
@@ -80,5 +84,5 @@ def run(settings: Settings) -> str:
     rows = _measure(10**5 if settings.quick else 10**6, all_kinds=True)
     if not settings.quick:
         rows += _measure(10**7, all_kinds=False)
-    header = ["File", "Rows", "`read_edges` (s)", "/ pandas", "/ Polars", "/ exact `max_flow`"]
-    return table(header, rows)
+    ratios = ["/ pandas", "Target", "/ Polars", "/ exact `max_flow`"]
+    return table(["File", "Rows", "`read_edges` (s)", *ratios], rows)

@@ -101,36 +101,37 @@ Array<std::int64_t> numerals(TextPool& pool, const Array<std::int64_t>& array) {
 }
 
 // The array of `objects[n]` for each of `numbers`. NumPy's `take` would wait for each object's
-// reference count to be fetched; here the counts are added up in one compact table first.
-py::array gather(const py::list& objects, const Array<std::int64_t>& array) {
-  constexpr std::size_t kAhead = 32;
-  struct Entry {
-    PyObject* object;
-    std::size_t uses;
-  };
+// reference count to be fetched; here the uses are first added up in a byte for each.
+py::array gather(const py::list& list, const Array<std::int64_t>& array) {
+  constexpr std::size_t kAhead = 64;
   const auto numbers = view(array);
-  FlatArray<Entry> entries;
-  entries.reserve(objects.size());
-  for (const py::handle object : objects) entries.push_back({object.ptr(), 0});
-  const auto is_valid = [&](std::int64_t n) {
-    return static_cast<std::size_t>(n) < entries.size();
-  };
+  FlatArray<PyObject*> objects;
+  objects.reserve(list.size());
+  for (const py::handle object : list) objects.push_back(object.ptr());
+  FlatArray<std::uint8_t> uses(objects.size(), 0);
+  const auto is_valid = [&](std::int64_t n) { return static_cast<std::size_t>(n) < uses.size(); };
   if (!std::ranges::all_of(numbers, is_valid)) throw py::index_error("no such object");
+  const auto hold = [](PyObject* object, unsigned count) {
+    for (; count > 0; --count) Py_INCREF(object);
+  };
 
   py::array result(py::dtype("O"), array.size());  // of null pointers
   auto** const cells = static_cast<PyObject**>(result.mutable_data());
-  const std::size_t run = std::max(std::size_t{1} << 22U, entries.size());
+  PyObject* const* const pointers = objects.data();
+  std::uint8_t* const counts = uses.data();
+  const std::size_t run = std::max(std::size_t{1} << 24U, objects.size());
   for (std::size_t first = 0; first < numbers.size(); first += run) {
-    for (std::size_t i = first; i < std::min(first + run, numbers.size()); ++i) {
-      if (i + kAhead < numbers.size()) io::prefetch(&entries[numbers[i + kAhead]]);
-      Entry& entry = entries[numbers[i]];
-      cells[i] = entry.object;
-      ++entry.uses;
+    const std::size_t last = std::min(first + run, numbers.size());
+    for (std::size_t i = first; i < last; ++i) {
+      if (i + kAhead < last) io::prefetch(&pointers[numbers[i + kAhead]]);
+      cells[i] = pointers[numbers[i]];
     }
-    for (Entry& entry : entries) {
-      for (std::size_t uses = std::exchange(entry.uses, 0); uses > 0; --uses) {
-        Py_INCREF(entry.object);
-      }
+    for (std::size_t i = first; i < last; ++i) {
+      if (++counts[numbers[i]] == 0) hold(cells[i], 256);
+    }
+    for (std::size_t n = 0; n < objects.size(); ++n) {
+      if (n + kAhead < objects.size()) io::prefetch(pointers[n + kAhead]);
+      hold(pointers[n], std::exchange(counts[n], 0));
     }
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   }

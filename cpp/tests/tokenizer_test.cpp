@@ -104,11 +104,14 @@ void test_pool(Random& engine) {
   TextPool pool;
   std::unordered_map<std::string, std::size_t> numbers;
   for (int round = 0; round < 50'000; ++round) {
-    const std::string text = std::string(engine.next() % 24, 'a') +
+    const std::string text = std::string(engine.next() % 30, 'a') +
                              random_text(engine, std::string_view("a\0\xff", 3), 8);
     CHECK(pool.find(text).has_value() == numbers.contains(text));
     const std::size_t expected = numbers.try_emplace(text, numbers.size()).first->second;
-    CHECK(pool.intern(text) == expected && pool[expected] == text);
+    std::size_t number = 0;
+    pool.intern_all(std::array{std::string_view(text)},
+                    [&](std::size_t, std::size_t n) { number = n; });
+    CHECK(number == expected && pool.intern(text) == expected && pool[expected] == text);
   }
   CHECK(pool.size() == numbers.size());
 }

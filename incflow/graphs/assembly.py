@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow.edges import EdgeList, Weights, with_weights
+from incflow.edges import EdgeList, Weights
 from incflow.errors import warn
 from incflow.graphs.arcs import is_mirrored, stable_order
 from incflow.graphs.directions import Directions, Rows
@@ -82,9 +82,9 @@ class Assembler:
         declared = () if table.declared is ALL_INTEGERS and not is_whole else table.declared
         edges = EdgeList(
             u, v, weights.values, None, table.source, table.sink, table.description,
-            declared=declared, loose_labels=table.loose_labels,
+            weights.name, declared, exact=weights.exact, loose_labels=table.loose_labels,
         )  # fmt: skip
-        rows = Rows(with_weights(edges, weights), table.kind, table.lines, doubts=doubts)
+        rows = Rows(edges, table.kind, table.lines, doubts=doubts)
         self._read_times(table, rows)
         self._read_electrical(table, rows)
         self._read_directions(table, rows)
@@ -205,7 +205,8 @@ class Assembler:
             until = self._moments.read_until(table.column(roles.until), naming, time)
             for row in np.flatnonzero(until < (0 if time is None else time)):
                 raise self._fault(table, row, f"the edge leaves at {until[row]}, before it arrives")
-        rows.edges = replace(rows.edges, time=time, until=until)
+        if time is not None or until is not None:
+            rows.edges = replace(rows.edges, time=time, until=until)
 
     def _check_order(self, table: Table, time: NDArray[Any]) -> None:
         if not self._live or not len(time):

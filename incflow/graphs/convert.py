@@ -100,6 +100,8 @@ def _convert(graph: Any, request: Request) -> EdgeList:
 
 
 def _table(graph: Any, request: Request) -> Table:
+    if isinstance(graph, tuple | list):
+        return plain.from_plain(graph, request)
     if is_a(graph, "polars", "LazyFrame"):
         graph = graph.collect()
     if is_a(graph, "pandas", "Series") and graph.index.nlevels > 1:
@@ -131,20 +133,23 @@ def _rows_of(edges: EdgeList, request: Request) -> Rows:
             raise ValueError(f"{name} does not apply to an EdgeList: give it where that is made")
     spare, own = spare_of(edges), _checked(edges, request)
     kind = Kind.EDGES if edges.two_way else Kind.ARCS if edges.directed else Kind.ROWS
-    back: Weights | str | None = back_of(edges) if edges.directed else spare and spare.back
     if not all(isinstance(end, np.ndarray) for end in (edges.u, edges.v)):
         u, v, _ = broadcast(edges.u, edges.v, {"weight": own.values})
         edges = replace(edges, u=label_array(u), v=label_array(v))
     bare = replace(edges, reverse=None, exact_reverse=None, spare=None)
-    rows = Rows(with_weights(bare, own), kind, back=back)
+    rows = Rows(with_weights(bare, own), kind)
     if spare is not None:
+        rows.back, rows.both = spare.back, spare.both
         rows.electrical, rows.doubts = spare.electrical, spare.doubts
+    if edges.directed:
+        rows.back = back_of(edges)
     if request.problem is None and request.weight is None:
         return rows
 
     weights = _chosen(own, rows, request)
-    if weights.values is not own.values and isinstance(back, Weights):
-        rows.back, rows.both = None, back.values != 0
+    if weights.values is not own.values and isinstance(rows.back, Weights):
+        # The way back belongs to the other weights; only whether there is one carries over.
+        rows.back, rows.both = None, rows.way_back().values != 0
     return replace(rows, edges=with_weights(bare, weights), electrical=None, doubts={})
 
 

@@ -160,10 +160,7 @@ class Directions:
                     "each row is an edge, though all come in both directions, and so each pair "
                     f"counts twice. {self._advice()}"
                 )
-        back = rows.back
-        if rows.both is not None and not isinstance(back, str):
-            back = rows.way_back()
-        return _with_spare(rows.edges, rows, back), notes
+        return _with_spare(rows.edges, rows, keeps_way_back=True), notes
 
     def _joined(self, rows: Rows) -> EdgeList:
         if self._request.problem == "resistance":
@@ -210,7 +207,8 @@ class Directions:
             raise
 
 
-def _with_spare(edges: EdgeList, rows: Rows, back: Weights | str | None = None) -> EdgeList:
-    if rows.electrical is None and back is None and not rows.doubts:
-        return replace(edges, spare=None)
-    return replace(edges, spare=Spare(edges.weight, rows.electrical, back, rows.doubts))
+def _with_spare(edges: EdgeList, rows: Rows, *, keeps_way_back: bool = False) -> EdgeList:
+    back, both = (rows.back, rows.both) if keeps_way_back else (None, None)
+    if all(x is None for x in (rows.electrical, back, both)) and not rows.doubts:
+        return edges if edges.spare is None else replace(edges, spare=None)
+    return replace(edges, spare=Spare(edges.weight, rows.electrical, back, both, rows.doubts))

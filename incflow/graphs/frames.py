@@ -32,13 +32,13 @@ def frame_table(
     return Table(
         Heading(names, width, peek, **heading),
         column,
-        labels=_labels,
+        labels=frame_labels,
         could_mirror=True,
         loose_labels=True,
     )
 
 
-def _labels(u: NDArray[Any], v: NDArray[Any]) -> Ends:
+def frame_labels(u: NDArray[Any], v: NDArray[Any]) -> Ends:
     for end in u, v:
         if end.dtype.kind in "OUTf":
             is_missing = end != end if end.dtype.kind == "f" else end == ""

@@ -119,7 +119,7 @@ def table_labels(u: NDArray[Any], v: NDArray[Any]) -> Ends:
 
 
 def _is_number_type(kind: type) -> bool:
-    return issubclass(kind, numbers.Real | Decimal) and kind is not bool
+    return kind is not bool and issubclass(kind, numbers.Real | Decimal)
 
 
 def _spellings(labels: dict[Any, None]) -> dict[Any, Any]:

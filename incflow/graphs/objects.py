@@ -18,7 +18,9 @@ from incflow.graphs.table import PEEKED, Heading, Kind, Table, Values
 def is_a(graph: Any, module: str, *classes: str) -> bool:
     """`isinstance`, for classes whose module may not be loaded. None is imported here."""
     loaded = sys.modules.get(module)
-    return any(isinstance(graph, getattr(loaded, name, ())) for name in classes)
+    return loaded is not None and any(
+        isinstance(graph, getattr(loaded, name, ())) for name in classes
+    )
 
 
 def from_attributes(

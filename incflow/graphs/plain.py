@@ -4,7 +4,17 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Iterable, Iterator, KeysView, Mapping, Sequence, Set, ValuesView
+from collections import Counter
+from collections.abc import (
+    Hashable,
+    Iterable,
+    Iterator,
+    KeysView,
+    Mapping,
+    Sequence,
+    Set,
+    ValuesView,
+)
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -46,6 +56,8 @@ def from_plain(graph: Any, request: Request) -> Table:
     items = list(graph)
     if items and _are_records(items):
         return _from_records(items)
+    if items and all(type(x) is tuple and len(x) == 4 and isinstance(x[3], Mapping) for x in items):
+        items = [(u, v, attributes) for u, v, _key, attributes in items]
     widths = {len(x) if isinstance(x, Sequence | np.ndarray) else -1 for x in items}
     fits_rows = widths <= {2, 3} and not any(isinstance(x, str | bytes) for x in items)
     if len(items) in (2, 3) and not (fits_rows and all(isinstance(x, tuple) for x in items)):
@@ -55,7 +67,29 @@ def from_plain(graph: Any, request: Request) -> Table:
             return _from_columns(request, *items)
     if not fits_rows:
         raise ValueError("graph must hold (u, v) or (u, v, weight), as columns or in each row")
+    if _count_parallels(items) and request.weight is not False:
+        warn(
+            "the third entries are taken as weights, though they count parallel edges from 0, as "
+            "the keys of a NetworkX multigraph do. Pass the graph itself, or give weight=False"
+        )
     return _from_rows(items, request)
+
+
+def _count_parallels(rows: list[Any]) -> bool:
+    """Whether the third entries are 0 for the first edge of each pair, 1 for the second..."""
+    counts: Counter[Hashable] = Counter()
+    for row in rows:
+        if (
+            len(row) != 3
+            or type(row[2]) is not int
+            or not all(isinstance(x, Hashable) for x in row)
+        ):
+            return False
+        if row[2] != counts[pair := (row[0], row[1])]:
+            return False
+        counts[pair] += 1
+    # A few rows of small integers could do so by chance.
+    return len(counts) < len(rows) and (len(rows) > 4 or type(rows[0][0]) is not int)
 
 
 def from_edge_view(view: Any, request: Request) -> Table:
@@ -127,7 +161,8 @@ def _from_array(array: NDArray[Any], request: Request) -> Table:
     if not fits_rows and not fits_columns:
         raise ValueError(f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square")
     u, v, *rest = array.T if fits_rows else array
-    return _from_columns(request, whole_labels(u), whole_labels(v), *rest)
+    ends = table_labels(u, v) if array.dtype == object else (whole_labels(u), whole_labels(v))
+    return replace(_from_columns(request, *ends, *rest), loose_labels=array.dtype == object)
 
 
 def _rows_or_columns() -> ValueError:

@@ -94,7 +94,9 @@ class Weigher:
         try:
             return self.choose(is_electrical=False), electrical, None
         except ValueError as error:
-            if isinstance(electrical, ValueError) or electrical.name not in _ELECTRICAL:
+            if isinstance(electrical, ValueError) or electrical.position is None:
+                raise
+            if self._rank(electrical.position) == _LETTER:
                 raise
             return electrical, electrical, ValueError(*error.args)
 
@@ -176,7 +178,8 @@ class Weigher:
         is_weight = self._keys[position] in WEIGHT_WORDS or self._rank(position)[0] is not None
         if not self._heading.names or is_weight or names_a_time(name):
             return False
-        return position < min(self._ends) or _IDENTIFIER.search(name) is not None
+        leads = position < min(self._ends) and self._heading.ends is None
+        return leads or _IDENTIFIER.search(name) is not None
 
     def _check_for_times(self, position: int) -> None:
         first = self._heading.peek(position)[:1]

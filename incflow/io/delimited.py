@@ -19,7 +19,7 @@ from incflow.graphs.labels import integers_as_text
 from incflow.graphs.table import Column, Ends, Heading, Kind, Table, Values
 from incflow.graphs.weighing import Weighing
 from incflow.io.dictionaries import Dictionaries
-from incflow.io.doubts import Doubts, may_be_row
+from incflow.io.doubts import Doubts
 from incflow.io.labels import LabelReader
 from incflow.io.lines import Lines
 from incflow.io.options import Options
@@ -59,7 +59,7 @@ class EdgeTable:
             shape.width_range(max(needed), self._assembler.roles.until),
             delimiter=layout.delimiter,
             comments=layout.comments,
-            keep=may_be_row,
+            keep=self._doubts.may_be_row,
             **shape.model(),
         )
         self._rows.comments += shape.preamble

@@ -33,8 +33,8 @@ def read_demand(
         line, fields = layout.rows[0]
         if layout.width != 2:
             line, count = layout.header_line or line, layout.header_width or len(fields)
-            row = shown(" ".join(layout.names) if layout.names else b" ".join(fields))
-            raise LineError(line, f"{row} has {fields_count(count)}, not a vertex and its demand")
+            shape = shown(" ".join(layout.names) if layout.names else b" ".join(fields))
+            raise LineError(line, f"{shape} has {fields_count(count)}, not a vertex and its demand")
         lines.skip_through(line - 1)
         table = RowReader(
             lines,

@@ -6,6 +6,7 @@ import re
 
 from incflow._core.io import split_rows
 from incflow.edges import EdgeList
+from incflow.errors import warn
 from incflow.graphs import has_vertex
 from incflow.graphs.faults import LineError, shown
 from incflow.graphs.labels import whole_number
@@ -23,8 +24,9 @@ _PUNCTUATED = re.compile(rb"[(\[][^)\]]*\n.*|.*:\n.*|.*\n(.*;|<?[-=]+>|--)", re.
 _ENOUGH_ROWS = 20
 
 
-def may_be_row(comment: bytes) -> bool:
-    return comment[1:2] not in b" \t#%"
+def _is_set_off(comment: bytes) -> bool:
+    """Whether it starts as comments usually do, and names seldom."""
+    return comment[1:2] in b" \t#%"
 
 
 class Doubts:
@@ -32,6 +34,11 @@ class Doubts:
 
     def __init__(self, layout: Layout, roles: Roles, options: Options, banner: Banner) -> None:
         self._layout, self._roles, self._options, self._banner = layout, roles, options, banner
+        self._has_warned = False
+
+    def may_be_row(self, comment: bytes) -> bool:
+        starts_with_name = 0 not in (self._roles.u, self._roles.v) and self._layout.delimiter != " "
+        return starts_with_name or not _is_set_off(comment)
 
     def check_sample(self) -> None:
         layout, roles = self._layout, self._roles
@@ -97,11 +104,15 @@ class Doubts:
                 continue
             has_weight = roles.weighing.position is not None or is_dictionary(fields[-1].encode())
             if has_weight or fields[roles.u] in known or fields[roles.v] in known:
-                raise LineError(
-                    line,
+                doubt = (
                     f"{shown(text)} may be a comment or an edge. Give --comments none to read "
-                    f"such lines as edges, or --comments '{text[:1].decode()}' to skip them",
+                    f"such lines as edges, or --comments '{text[:1].decode()}' to skip them"
                 )
+                if not _is_set_off(text):
+                    raise LineError(line, doubt)
+                if not self._has_warned:
+                    self._has_warned = True
+                    warn(f"line {line} is skipped, but {doubt}")
 
     def _as_row(self, line: int, text: bytes, edges: EdgeList) -> list[str] | None:
         """The comment's fields, if it has the shape of the rows."""
@@ -110,7 +121,7 @@ class Doubts:
         fields = [decode_name(field) for field in rows[0][1]] if rows else []
         if not filled_width(fields) <= layout.width <= len(fields):
             return None
-        if not (may_be_row(text) and fields[roles.u] and fields[roles.v]):
+        if not (self.may_be_row(text) and fields[roles.u] and fields[roles.v]):
             return None
         if weight is not None and not is_number(fields[weight].encode()):
             return None

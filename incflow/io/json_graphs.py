@@ -14,7 +14,7 @@ from incflow.graphs import frames
 from incflow.graphs.assembly import Assembler
 from incflow.graphs.cells import decoded
 from incflow.graphs.faults import LineError
-from incflow.graphs.labels import label_array, types_of
+from incflow.graphs.labels import types_of
 from incflow.graphs.names import find_ends, listing
 from incflow.graphs.table import Ends, Table, Values
 from incflow.io import lightning
@@ -23,6 +23,7 @@ from incflow.io.layout import names_the_ends
 from incflow.io.limits import MAX_COLUMNS
 from incflow.io.lines import Lines
 from incflow.io.options import FOR_TEXT_TABLES, Options
+from incflow.io.signatures import REMARKS
 
 _SPACE = re.compile(r"[ \t\r\n]*")
 _EDGE_LISTS = ("links", "edges", "channels", "data", "records", "rows")
@@ -49,7 +50,8 @@ def _values(text: str, first_line: int) -> list[Any]:
 
 def read_json(lines: Lines, options: Options) -> EdgeList:
     options.refuse("JSON", *FOR_TEXT_TABLES)
-    values = _values(lines.text(), lines.number)
+    text = re.sub(REMARKS, lambda found: "\n" * found[0].count("\n"), lines.text(), count=1)
+    values = _values(text, lines.number)
     try:
         if len(values) == 1 and not _is_record(values[0]):
             return _document(values[0], options)
@@ -137,19 +139,15 @@ def _table(edges: list[Any], names: Any) -> Table:
 
 
 def _finished(table: Table, name: str) -> Table:
-    frame_labels = table.labels
-
-    def labels(*ends: Any) -> Ends:
-        plain = [Values.of(list(map(_label, x))).entries if _is_odd(x) else x for x in ends]
-        return (
-            frame_labels(*plain) if frame_labels else (label_array(plain[0]), label_array(plain[1]))
-        )
-
-    return replace(table, labels=labels, description=name)
+    return replace(table, labels=_labels, description=name)
 
 
-def _is_odd(labels: Any) -> bool:
-    return not types_of(labels) <= {int, str}
+def _labels(*ends: Any) -> Ends:
+    u, v = (
+        end if types_of(end) <= {int, str} else Values.of(list(map(_label, end))).entries
+        for end in ends
+    )
+    return frames.frame_labels(u, v)
 
 
 def _label(value: Any) -> Any:
@@ -166,19 +164,7 @@ def _label(value: Any) -> Any:
 
 
 def _node_link(links: list[Any], around: dict[str, Any], options: Options) -> EdgeList:
-    nodes = [_unwrapped(node) for node in around.get("nodes") or ()]
-    key = next(
-        (x for x in ("id", "key", "name") if all(x in y for y in nodes if isinstance(y, dict))),
-        None,
-    )
-    vertices = [_label(x.get(key, i) if isinstance(x, dict) else x) for i, x in enumerate(nodes)]
-    records = [
-        x if isinstance(x, dict) else dict(zip(("source", "target", "weight"), x, strict=False))
-        for x in links
-    ]
-    records = [
-        x | x.pop("attributes") if isinstance(x.get("attributes"), dict) else x for x in records
-    ]
+    vertices, records = _vertices(around.get("nodes") or ()), list(map(_record, links))
     keys = frames.keys_of(records)
     ends = ("source", "target") if {"source", "target"} <= set(keys) or not links else None
     if ends is None and (found := find_ends(keys)):
@@ -195,16 +181,32 @@ def _node_link(links: list[Any], around: dict[str, Any], options: Options) -> Ed
     return document.edges(options)
 
 
+def _vertices(nodes: Any) -> list[Any]:
+    """Nodes that have no identifier go by their index."""
+    nodes = list(map(_unwrapped, nodes))
+    objects = [node for node in nodes if isinstance(node, dict)]
+    key = next((x for x in ("id", "key", "name") if all(x in node for node in objects)), None)
+    return [_label(x.get(key, i) if isinstance(x, dict) else x) for i, x in enumerate(nodes)]
+
+
+def _record(link: Any) -> dict[str, Any]:
+    """A link's ends and attributes, side by side."""
+    if not isinstance(link, dict):
+        if not isinstance(link, list) or len(link) not in (2, 3):
+            raise ValueError("a link of the JSON is no object, and no array of 2 or 3 fields")
+        return dict(zip(("source", "target", "weight"), link, strict=False))
+    inner = link.get("attributes")
+    return inner | link if isinstance(inner, dict) else link
+
+
 def _references(ends: set[Any], vertices: list[Any]) -> dict[Any, Any]:
     """The vertex that each unlisted end stands for: one spelled alike, or that at its index."""
     strangers, spelled = ends.difference(vertices), {str(x): x for x in vertices}
     names = {end: spelled[str(end)] for end in strangers if str(end) in spelled}
     are_indices = all(type(end) is int and 0 <= end < len(vertices) for end in ends)
-    return (
-        {end: vertices[end] for end in ends}
-        if are_indices and strangers == ends and not names
-        else names
-    )
+    if are_indices and strangers == ends and not names:
+        return {end: vertices[end] for end in ends}
+    return names
 
 
 def is_json_lines(start: bytes) -> bool:

@@ -44,6 +44,7 @@ _NEEDS_CARE = (
     (b"=", b'="'),
     (b"+", b"E+"),
 )
+_PARTLY_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _PADDING = " \t\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 
 
@@ -67,7 +68,7 @@ def stream_label(text: str, *, labels: str | None = None) -> Hashable:
 def find_label(edges: EdgeList, text: str, *, option: str) -> Hashable:
     """The vertex that `text` names. Raises ValueError, with near matches, if there is none."""
     number = whole_number(_tidy(text))
-    for label in dict.fromkeys([number, _tidy(text), text]):
+    for label in dict.fromkeys([number, _tidy(text), text, unicodedata.normalize("NFD", text)]):
         if label is not None and has_vertex(edges, label):
             return label
     typed = number if number is not None and edges.u.dtype.kind == "i" else text
@@ -167,7 +168,7 @@ class LabelReader:
             try:
                 texts[number] = self._text(pool[number], number)
             except ValueError as error:
-                raise _first_fault(columns, number, str(error)) from None
+                raise columns[0].fault(_first_row(columns, number), str(error)) from None
         if self._legacy:
             self._check_distinct(columns, texts, used)
         return texts
@@ -205,7 +206,7 @@ class LabelReader:
             text, encoding = raw.decode(), "utf-8"
         except UnicodeDecodeError:
             text, encoding = decoded(raw), "cp1252"
-            if self._strict or "\ufffd" in text:
+            if self._strict or "\ufffd" in text or _PARTLY_UTF8.search(raw):
                 raise ValueError(
                     f"the label {shown(raw)} is not UTF-8{'' if self._strict else ', nor cp1252'}. "
                     f"Give the file's --encoding: with cp1252 it reads {shown(text)}"
@@ -221,13 +222,14 @@ class LabelReader:
         return text
 
     def _check_distinct(self, columns: Sequence[Cells], texts: list[str], used: Any) -> None:
-        pool, first = columns[0].texts, {}
+        pool = columns[0].texts
+        first: dict[str, int] = {}
         for number in used:
-            other: int = first.setdefault(texts[number], number)
+            other = first.setdefault(texts[number], number)
             if self._legacy & {number, other} and pool[number].strip() != pool[other].strip():
-                raise _first_fault(
-                    columns,
-                    number,
+                rows = [_first_row(columns, x) for x in (other, number)]
+                raise columns[0].fault(
+                    max(rows),
                     f"the file is not UTF-8, and as cp1252 the labels {pool[other][:60]!r} and "
                     f"{pool[number][:60]!r} would merge into {shown(texts[number])}. Convert it to "
                     "one encoding, or give its --encoding",
@@ -243,12 +245,13 @@ class LabelReader:
             is_full = len(fields) == count and all(map(str.strip, fields))
             return is_full and (not is_prose or is_number(fields[-1].strip().encode()))
 
-        return any(is_data(fields, self._width) for fields in middle) or any(
-            is_data(first, self._width - x)
-            and len(last) == x + 1
-            and (x == 0 or len(first) > 1 or not last[-1].startswith(" "))
-            for x in self._positions
-        )
+        def are_stray(position: int) -> bool:
+            """Whether the quotes could open and close at that position of two rows."""
+            is_prose = len(first) == 1 and last[-1].startswith(" ")
+            fits = is_data(first, self._width - position) and len(last) == position + 1
+            return fits and not is_prose
+
+        return any(is_data(x, self._width) for x in middle) or any(map(are_stray, self._positions))
 
 
 def _with_integers(cells: Cells, labels: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -257,7 +260,5 @@ def _with_integers(cells: Cells, labels: NDArray[np.int64]) -> NDArray[np.int64]
     return end
 
 
-def _first_fault(columns: Sequence[Cells], number: int, message: str) -> ValueError:
-    """The error for the first row that holds text `number`."""
-    holding = np.logical_or.reduce([cells.holding(number) for cells in columns])
-    return columns[0].fault(np.argmax(holding), message)
+def _first_row(columns: Sequence[Cells], number: int) -> int:
+    return int(np.argmax(np.logical_or.reduce([cells.holding(number) for cells in columns])))

@@ -66,13 +66,7 @@ def find_layout(lines: Lines, options: Options, wanted: Sequence[object]) -> Lay
     lines.sample(marks.encode())
     while True:
         text, line = lines.head(), lines.number
-        if (
-            lines.live
-            and text.count(b'"') % 2
-            and _OPEN_QUOTE.search(text)
-            and text.count(b"\n") < 5
-            and lines.extend()
-        ):
+        if lines.live and _ends_inside_a_quote(text) and lines.extend():
             continue
         chosen = delimiter or _find_delimiter(text, marks)
         comments = marks.replace(chosen, "")
@@ -81,6 +75,11 @@ def find_layout(lines: Lines, options: Options, wanted: Sequence[object]) -> Lay
             return layout
         if len(rows) == _SAMPLE_ROWS or not lines.extend():
             raise _no_table(rows, text, comments)
+
+
+def _ends_inside_a_quote(text: bytes) -> bool:
+    """Whether the first rows stop within a field of several lines, and so show no delimiter yet."""
+    return text.count(b'"') % 2 == 1 and text.count(b"\n") < 5 and bool(_OPEN_QUOTE.search(text))
 
 
 def _no_table(rows: list[Row], text: bytes, comments: str) -> ValueError:
@@ -276,7 +275,7 @@ class _Sample:
         if is_named:
             is_label_like = len(names[0]) == 1 or names[0][-1:].isdigit()
             return len(names) > 2 or not (is_label_like and self._recurs(index))
-        third = decode_name(row[2]) if len(row) > 2 else "x"
+        third = decode_name(row[2]) if len(row) > 2 and (row[2] or self._width > 2) else "x"
         if third[:1].isdigit() or (plain(third) in _MISSING and 0 not in self._numeric):
             return False  # an edge with a faulty weight
         if self._recurs(index):

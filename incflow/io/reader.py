@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import IO, Any
 
 from incflow._core.labels import MAX_EDGES
 from incflow.edges import EdgeList
@@ -150,8 +150,11 @@ def _whole(path: Source, options: Options) -> EdgeList:
 
 def _batches(path: Source, options: Options, *, live: bool) -> Generator[EdgeList, None, None]:
     with open_lines(path, options, live=live) as (lines, unpacker):
-        read = _read_binary if unpacker.binary else _read_text
-        for edges in read(lines, unpacker, options):
+        if unpacker.binary:
+            batches = _read_binary(*unpacker.binary, options, live=live)
+        else:
+            batches = _read_text(lines, unpacker.name, options)
+        for edges in batches:
             if (count := len(edges)) > MAX_EDGES:
                 raise ValueError(f"it has {count} edges, and the limit is {MAX_EDGES}")
             amount = "edges as they arrive" if live else f"{count} edge{'s' * (count != 1)}"
@@ -159,12 +162,11 @@ def _batches(path: Source, options: Options, *, live: bool) -> Generator[EdgeLis
             yield replace(edges, description=f"{amount}: {notes}", loose_labels=True)
 
 
-def _read_binary(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[EdgeList]:
-    kind, file = unpacker.binary or ("", None)
+def _read_binary(kind: str, file: IO[bytes], options: Options, *, live: bool) -> Iterator[EdgeList]:
     if options.format not in (None, kind):
         raise ValueError(f"--format is {options.format}, but it is a file of the format {kind}")
     if kind == "parquet":
-        yield respelled(read_parquet(file, options), options, live=lines.live)
+        yield respelled(read_parquet(file, options), options, live=live)
         return
     options.refuse("workbook", "delimiter", "encoding")
     with sheet_lines(file, options) as (name, pieces):
@@ -173,10 +175,10 @@ def _read_binary(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator
         rows.skip(options.skip or 0)
         title = f"sheet {name!r} of an xlsx workbook"
         edges = EdgeTable(rows, replace(options, delimiter=","), banner, title).read()
-        yield respelled(edges, options, live=lines.live)
+        yield respelled(edges, options, live=live)
 
 
-def _read_text(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[EdgeList]:
+def _read_text(lines: Lines, name: str, options: Options) -> Iterator[EdgeList]:
     if options.format in ("parquet", "xlsx"):
         raise ValueError(f"--format is {options.format}, but it does not start as such a file does")
     if options.sheet is not None:
@@ -194,7 +196,7 @@ def _read_text(lines: Lines, unpacker: Unpacker, options: Options) -> Iterator[E
         return
     edges = _READERS[kind](lines, options) if kind in _READERS else None
     if kind is None and _has_no_table_options(options):
-        edges = read_if_metis(lines, options, unpacker.name)
+        edges = read_if_metis(lines, options, name)
     if edges is not None:
         yield respelled(edges, options, live=lines.live)
     elif lines.live:

@@ -69,9 +69,11 @@ class RowReader:
         unread = b""
         for block in self._lines:
             text = unread + (edit(block) if edit else block)
-            *comments, consumed, line, status = self._tokenizer.read(text, self._lines.number)
+            comments, offsets, consumed, line, status = self._tokenizer.read(
+                text, self._lines.number
+            )
             self._lines.number, unread = line, text[consumed:]
-            self._note_comments(text, *comments)
+            self._note_comments(text, comments, offsets)
             yield
             if unread and (status != _OPEN_QUOTE or len(unread) > MAX_LINE_BYTES):
                 raise self._fault(unread, status)

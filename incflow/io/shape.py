@@ -201,29 +201,32 @@ def _commented_names(comment: bytes, layout: Layout, wanted: list[Any]) -> list[
             is_own = delimiter == layout.delimiter
             if is_own and delimiter == " " and _numbers_text_rows(layout, len(names)):
                 names.insert(0, "")
-            if (
-                is_own
-                and delimiter not in " \t"
-                and len(names) > layout.width >= filled_width(names)
-            ):
-                names = names[: layout.width]
-            is_wanted = any(plain(x) in map(plain, names) for x in wanted if isinstance(x, str))
-            fits = len(names) >= layout.width and not any(map(is_number, fields))
-            if not fits or (
-                len(names) > layout.width and not (is_own and is_wanted and delimiter != " ")
-            ):
+            widths = layout.width, len(layout.rows[0][1]) * is_own
+            if len(names) not in widths or any(map(is_number, fields)):
                 continue
-            # Words such as "edges from to" must not move the ends.
-            ends = find_ends(names) or ()
-            others = [name for i, name in enumerate(names) if i not in ends]
-            is_known = all(plain(x) in WEIGHT_WORDS or names_a_time(x) for x in others)
-            is_header = (
-                is_own and delimiter not in " \t" and (not names[0] or names_the_ends(names))
-            )
-            is_header |= is_own and not names[0] and bool(ends) and _counts_rows(layout)
-            if is_wanted or is_header or ends == (0, 1) or (ends and is_known):
+            names = names[: max(filled_width(names), layout.width)]
+            if _are_names(names, wanted) or (is_own and _is_header(text, names, layout)):
                 return names
     return None
+
+
+def _are_names(names: list[str], wanted: list[Any]) -> bool:
+    """Words such as "edges from to" are none, and must not move the ends."""
+    if any(plain(x) in map(plain, names) for x in wanted if isinstance(x, str)):
+        return True
+    ends = find_ends(names) or ()
+    others = [name for i, name in enumerate(names) if i not in ends]
+    is_known = all(plain(x) in WEIGHT_WORDS or names_a_time(x) for x in others)
+    return ends == (0, 1) or (bool(ends) and is_known)
+
+
+def _is_header(text: bytes, names: list[str], layout: Layout) -> bool:
+    """Whether a comment that splits as the rows do is rather their header."""
+    if layout.delimiter in " \t":
+        return not names[0] and find_ends(names) is not None and _counts_rows(layout)
+    first = layout.rows[0][1]
+    could_be_prose = text[:1].isspace() and len(names) <= 3 and all(map(is_number, first[2:3]))
+    return not names[0] or (names_the_ends(names) and not could_be_prose)
 
 
 def _counts_rows(layout: Layout) -> bool:

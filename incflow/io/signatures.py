@@ -48,8 +48,11 @@ _NOT_READ = (
         "a Graphviz file: read it with NetworkX and pass the graph, or save an edge list",
     ),
 )
+# What people write above JSON, which itself has no comments.
+REMARKS = r"\A(?:\s*(?://|#).*)++"
 _GML_PROLOGUE = rb"((creator|version)[ \t]+[\"\d].*\s+)*"
 _KONECT = re.compile(rb"% *(sym|asym|bip)\b")
+_KONECT_KINDS = {"sym": Kind.EDGES, "asym": Kind.DIRECTED_ROWS, "bip": Kind.ROWS}
 _SNAP = re.compile(rb"(?i)# *(un)?directed graph\b")
 
 
@@ -93,7 +96,7 @@ def read_banner(lines: Lines) -> Banner:
     top = lines.head()[:4096].lstrip()
     if konect := _KONECT.match(top):
         word = konect[1].decode()
-        return Banner(word, Kind.DIRECTED_ROWS if word == "asym" else Kind.EDGES)
+        return Banner(word, _KONECT_KINDS[word])
     if snap := _SNAP.match(top):
         return Banner(kind=Kind.EDGES if snap[1] else Kind.DIRECTED_ROWS)
     if _is_matrix_market(top):
@@ -121,7 +124,7 @@ def line_format(lines: Lines) -> str | None:
         _, first = lines.first(b"~") or (0, b"")
     if re.match(rb"(?i)<(number of|first thru|original header|total od|end of metadata)", first):
         return "tntp"
-    if document := document_format(lines.head()[:4096].lstrip()):
+    if document := document_format(re.sub(REMARKS.encode(), b"", lines.head()[:4096]).lstrip()):
         return document
     content = _content(lines, _GML_PROLOGUE + rb"(graph\s*)?")
     if re.match(_GML_PROLOGUE + rb"graph\s*\[(\s|\w+\s)", content, re.IGNORECASE):

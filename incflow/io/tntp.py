@@ -22,7 +22,10 @@ from incflow.io.options import Options
 from incflow.io.rows import RowReader
 
 _TAG = re.compile(rb"\s*<([^>]*)>\s*(\S*)")
-_STANDARD = "init_node term_node capacity length free_flow_time b power speed toll link_type"
+_STANDARD = (
+    *("init_node", "term_node", "capacity", "length", "free_flow_time"),
+    *("b", "power", "speed", "toll", "link_type"),
+)
 
 
 def read_tntp(lines: Lines, options: Options) -> EdgeList:
@@ -47,9 +50,8 @@ def read_tntp(lines: Lines, options: Options) -> EdgeList:
 
     raw = lines.head().partition(b"\n")[0]
     width = len(first.replace(b";", b" ").split(None, MAX_COLUMNS)) or 3
-    named = len([x for x in heading.strip(b"~; \t").split(b"\t") if x.strip()])
-    if width < len(_tab_cells(raw)) in (named or len(_STANDARD.split()), len(_tab_cells(heading))):
-        width = len(_tab_cells(raw))
+    if b"\t" in raw and width < len(_cells(raw)) == len(_cells(heading) if heading else _STANDARD):
+        width = len(_cells(raw))
     if width < 3 and options.columns is None:
         raise LineError(line, f"{shown(first)} is not 'FROM TO CAPACITY ... ;'")
     names = _names(heading, width)
@@ -88,19 +90,21 @@ def _labels(tails: Cells, heads: Cells) -> Ends:
     return u, v
 
 
-def _tab_cells(row: bytes) -> list[bytes]:
-    """A row may start with a tab, and have one before its semicolon."""
-    body = row.strip(b" ").removeprefix(b"~").removeprefix(b"\t").partition(b";")[0]
-    return [cell.strip() for cell in body.rstrip(b" ").removesuffix(b"\t").split(b"\t")]
+def _cells(row: bytes) -> list[bytes]:
+    """Split at each tab, or else each space. One may start the row, and precede its semicolon."""
+    mark = b"\t" if b"\t" in row else b" "
+    body = row.strip(b" ").removeprefix(b"~").removeprefix(mark).partition(b";")[0]
+    body = body.rstrip(b" ") if mark == b"\t" else body
+    return [cell.strip() for cell in body.removesuffix(mark).split(mark)]
 
 
 def _with_gaps_marked(width: int, block: bytes) -> bytes:
-    """Drops the semicolons. Any space separates cells, so only tabs can show an empty one."""
+    """Drops the semicolons. A run of blanks is one separator, unless the row would lack a cell."""
     rows = block.split(b"\n")
     for i, row in enumerate(rows):
         rows[i] = row.replace(b";", b" ")
         is_short = 0 < len(rows[i].split(None, width)) < width and b"~" not in row
-        if is_short and len(cells := _tab_cells(row)) == width:
+        if is_short and len(cells := _cells(row)) == width:
             # The tokenizer does not count empty cells at the end.
             rows[i] = b" ".join([*(cell or b'""' for cell in cells[:-1]), cells[-1] or b"-"])
     return b"\n".join(rows)
@@ -113,4 +117,4 @@ def _names(heading: bytes, width: int) -> list[str]:
         names = [decode_name(field) for field in fields if field.strip()]
         if len(names) == width:
             return names
-    return (_STANDARD.split() + [""] * width)[:width]
+    return [*_STANDARD, *[""] * width][:width]

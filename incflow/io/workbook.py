@@ -83,7 +83,7 @@ def _choose(sheets: list[Any], wanted: str | int | None, size: int) -> Any:
             f"--sheet is {wanted!r}, but the sheets are {listing(names)}, numbered from 1"
         )
     shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    filled = [x for x in shown if len(shown) == 1 or any(map(bytes.strip, _text(x, None, size)))]
+    filled = [x for x in shown if len(shown) == 1 or _has_table(x, size)]
     for found in filled, [sheet for sheet in filled if plain(sheet.title) in ("edges", "links")]:
         if len(found) == 1:
             return found[0]
@@ -91,6 +91,12 @@ def _choose(sheets: list[Any], wanted: str | int | None, size: int) -> Any:
         raise ValueError("the workbook holds no edges")
     names = [sheet.title for sheet in filled]
     raise ValueError(f"the workbook has several sheets ({listing(names)}): choose one with --sheet")
+
+
+def _has_table(sheet: Any, size: int) -> bool:
+    """Whether some row fills two cells, as the notes on a cover sheet seldom do."""
+    rows = (csv.reader(io.StringIO(piece.decode())) for piece in _text(sheet, None, size))
+    return any(sum(map(bool, row)) > 1 for row in itertools.chain.from_iterable(rows))
 
 
 def _text(sheet: Any, decimal: str | None, size: int) -> Any:

@@ -34,3 +34,19 @@ def in_pieces(content, size):
 
 def streamed(pipe, **options):
     return [row for batch in stream_edges(pipe, **options) for row in rows(batch)]
+
+
+def each_way(text):
+    """A CSV table as a file, and as pandas and Polars read it."""
+    import pandas as pd
+    import polars as pl
+
+    return read(text), pd.read_csv(io.StringIO(text)), pl.read_csv(io.StringIO(text))
+
+
+def flow(graph, source="s", sink="t", **options):
+    return incflow.max_flow(graph, source, sink, **options).value
+
+
+def resistance(graph, **options):
+    return incflow.effective_resistance(graph, "s", "t", **options).value

@@ -56,6 +56,9 @@ CASES = {
     r"lzma.compress(b'1 2 3\n' * 2**20, preset=1) * 10**3": "200 times its size",
     r"zipped({'a': b'1 2\n' * 2**24})": "200 times its size",
     r"gzip.compress(gzip.compress(b'1 2\n' * 2**20) * 10**3)": "200 times its size",
+    r"endless(b' ' * 2**16, [b'1,2\n1,' + bytes([34])])": "line 2: it is longer than the limit",
+    r"b'*Vertices 700000000\n*Edges\n700000000 1 2\n'": "1, 2)] 2",
+    r"gzip.compress(b'[[1, 2]' + b',[1, 2]' * 2**23)": "200 times its size",
     "gzip.compress(" * 5 + r"b'1 2\n'" + ")" * 5: "4 layers deep",
 }
 

@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+import sys
 from datetime import datetime
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import incflow
+from incflow._core.io import gather
 from incflow.graphs.arcs import stable_order
 from tests.io.reading import in_pieces, read, rows, streamed
 from tests.io.test_formats import BANNER, DIMACS, TNTP, pairs
@@ -114,3 +116,13 @@ def test_damage_gives_a_graph_or_a_value_error(text, edits, options):
             assert str(error).startswith("input")  # noqa: PT017
         else:
             assert all(weight >= 0 and u != "" and v != "" for u, v, weight in found)
+
+
+def test_gathered_labels_hold_their_references():
+    labels = [object(), object(), object()]
+    before = [sys.getrefcount(x) for x in labels]
+    gathered = gather(labels, np.repeat([2, 0], [700, 256]))
+    assert gathered.tolist() == [labels[2]] * 700 + [labels[0]] * 256
+    assert (np.array([sys.getrefcount(x) for x in labels]) - before).tolist() == [256, 0, 700]
+    del gathered
+    assert [sys.getrefcount(x) for x in labels] == before

@@ -144,6 +144,11 @@ inline std::optional<std::int64_t> take_clock(std::string_view& text) {
 
 }  // namespace detail
 
+// The commonest cell, quickly: the value of up to eight digits that do not start with 0, else -1.
+inline std::int64_t short_integer(std::string_view text) {
+  return text.size() - 1 < 8 && text[0] != '0' ? few_digits(text.data(), text.size()) : -1;
+}
+
 // The integer that prints as exactly `text`: so not 007, +7 or -0.
 inline std::optional<std::int64_t> canonical_integer(std::string_view text) {
   const bool negative = detail::take(text, '-');
@@ -179,8 +184,9 @@ inline std::optional<Cell> parse_number(std::string_view text, Decimal& decimal)
   }
   if (!rest.empty()) return std::nullopt;
 
-  const auto value = comma ? detail::to_double(std::string(text).replace(whole.size(), 1, "."))
-                           : detail::to_double(text);
+  std::string with_point(comma ? text : "");
+  if (comma) with_point[whole.size()] = '.';
+  const auto value = detail::to_double(comma ? with_point : text);
   if (!value || (*value == 0 && detail::has_nonzero(whole, fraction))) return std::nullopt;
   decimal = detail::to_decimal(whole, fraction, exponent);
   Kind kind = Kind::kReal;

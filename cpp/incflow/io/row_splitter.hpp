@@ -74,10 +74,9 @@ class RowSplitter {
     fields_.emplace_back(first, static_cast<std::size_t>(last - first));
   }
 
-  // The first of `marks` or the line's end, from `at_` on.
+  // The first of `marks` or the line's end, from `last` on.
   template <class... Marks>
-  const char* find_end(Marks... marks) const {
-    const char* last = at_;
+  const char* find_end(const char* last, Marks... marks) const {
     for (; end_ - last >= 8; last += 8) {
       const auto word = load<std::uint64_t>(last);
       const std::uint64_t found = (matches(word, '\n') | ... | matches(word, marks));
@@ -89,18 +88,39 @@ class RowSplitter {
 
   // One of NetworkX's dictionaries may follow the two ends of an edge, and holds commas.
   bool starts_dictionary() const {
-    return *at_ == '{' && at_[1] == '\'' && fields_.size() == 2 && find_end()[-1] == '}';
+    return *at_ == '{' && at_[1] == '\'' && fields_.size() == 2 && find_end(at_)[-1] == '}';
+  }
+
+  // Takes fields for as long as they need no care, as nearly all do. True if that ends the row.
+  bool add_plain_fields() {
+    const char delimiter = delimiter_;
+    const auto is_visible = [](char c) { return static_cast<unsigned char>(c) > '"'; };
+    const char* first = at_;
+    for (std::size_t room = most_fields_ - fields_.size(); room > 0; --room) {
+      if (!is_visible(*first) || *first == '{' || *first == delimiter) break;
+      const char* const last = find_end(first, delimiter);
+      if (!is_visible(last[-1])) break;
+      fields_.emplace_back(first, static_cast<std::size_t>(last - first));
+      if (*last == '\n') {
+        at_ = last;
+        return true;
+      }
+      first = last + 1;
+    }
+    at_ = first;
+    return false;
   }
 
   Status split_at_delimiter() {
     for (;; ++at_) {
+      if (add_plain_fields()) return Status::kRow;
       skip_blanks();
       if (*at_ == '"') {
         if (!add_quoted()) return Status::kOpenQuote;
         skip_blanks();
         if (*at_ != delimiter_ && *at_ != '\n') return Status::kBadQuote;
       } else {
-        const char* const last = starts_dictionary() ? find_end() : find_end(delimiter_);
+        const char* const last = starts_dictionary() ? find_end(at_) : find_end(at_, delimiter_);
         add_field(std::exchange(at_, last), last);
       }
       if (fields_.size() > most_fields_) return Status::kWidth;
@@ -116,11 +136,11 @@ class RowSplitter {
         if (!add_quoted()) return Status::kOpenQuote;
         if (!is_blank(*at_) && *at_ != '\n') return Status::kBadQuote;
       } else if ((*at_ == '{' || (*at_ == '#' && starts_comment())) && fields_.size() >= 2) {
-        last = find_end();
+        last = find_end(at_);
         if (*at_ == '{') add_field(at_, last);
         at_ = last;
       } else {
-        last = find_end(' ', '\t');
+        last = find_end(at_, ' ', '\t');
         fields_.emplace_back(at_, static_cast<std::size_t>(last - at_));
         at_ = last;
       }

@@ -1,22 +1,18 @@
-// Numbers the distinct strings 0, 1, 2... in order of first appearance.
-//
-// Open addressing with linear probing: expected time linear in the string's length.
+// Numbers the distinct strings 0, 1, 2... in order of first appearance, in expected time linear in
+// a string's length.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
-#include "incflow/io/word.hpp"
-#include "incflow/support/flat_array.hpp"
+#include "incflow/io/text_slots.hpp"
 
 namespace incflow::io {
 
@@ -39,110 +35,79 @@ class TextPool {
   std::string_view joined() const { return bytes_; }
 
   std::optional<std::size_t> find(std::string_view text) const {
-    const std::uint64_t taken = slots_[place_of(key_of(text), text)][kTaken];
+    const std::uint64_t taken =
+        is_tiny(text) ? tiny_.taken(search(tiny_, text)) : others_.taken(search(others_, text));
     return taken == 0 ? std::nullopt : std::optional<std::size_t>(taken - 1);
   }
 
   // The number of `text`, which is added if it is new.
-  std::size_t intern(std::string_view text) { return intern(key_of(text), text); }
+  std::size_t intern(std::string_view text) {
+    return is_tiny(text) ? intern(tiny_, text) : intern(others_, text);
+  }
 
   // Calls `found(i, intern(texts[i]))` for each. The cache misses of their look-ups overlap.
   template <class Found>
   void intern_all(std::span<const std::string_view> texts, Found found) {
-    constexpr std::size_t kAhead = 32;
-    std::array<Key, kAhead> keys{};
-    for (std::size_t i = 0; i < texts.size() + kAhead; ++i) {
-      Key& key = keys[i % kAhead];
-      if (i >= kAhead) found(i - kAhead, intern(key, texts[i - kAhead]));
-      if (i < texts.size()) {
-        key = key_of(texts[i]);
-        prefetch(slots_[slots_.home(key)]);
-      }
+    if (std::ranges::all_of(texts, is_tiny)) {
+      intern_all(tiny_, texts, found);
+    } else {
+      intern_all(others_, texts, found);
     }
   }
 
  private:
-  static constexpr std::size_t kShort = 23;
-  static constexpr std::size_t kTaken = 3;
+  using Tiny = TextSlots<2>;
 
-  // A short string and its length, so that finding it touches only its slot; or else a hash.
-  using Key = std::array<std::uint64_t, 3>;
+  static bool is_tiny(std::string_view text) { return text.size() <= Tiny::kShort; }
 
-  // A slot is four words within one cache line: a key, then its number plus 1, or 0 if it is free.
-  class Slots {
-   public:
-    explicit Slots(unsigned bits) : bits_(bits), words_(4 * size() + 3, 0) {
-      first_ = (4 - reinterpret_cast<std::uintptr_t>(words_.data()) / 8 % 4) % 4;
-    }
-
-    unsigned bits() const { return bits_; }
-    std::size_t size() const { return std::size_t{1} << bits_; }
-    std::size_t next(std::size_t place) const { return (place + 1) & (size() - 1); }
-    std::uint64_t* operator[](std::size_t place) { return &words_[first_ + 4 * place]; }
-    const std::uint64_t* operator[](std::size_t place) const { return &words_[first_ + 4 * place]; }
-
-    // The hash's top bits, so that growing keeps the slots in order.
-    std::size_t home(const Key& key) const {
-      constexpr std::uint64_t kOdd = 0x9e3779b97f4a7c15;
-      std::uint64_t hash = 0;
-      for (const std::uint64_t word : key) hash = (hash ^ hash >> 32U ^ word) * kOdd;
-      return (hash ^ hash >> 32U) * kOdd >> (64 - bits_);
-    }
-
-   private:
-    unsigned bits_;
-    FlatArray<std::uint64_t> words_;
-    std::size_t first_ = 0;
-  };
-
-  static Key key_of(std::string_view text) {
-    const std::size_t size = text.size();
-    if (size > kShort) return {std::hash<std::string_view>()(text), 0, ~std::uint64_t{0}};
-    const auto part = [&](std::size_t first) -> std::uint64_t {
-      if (size <= first) return 0;
-      if (size < 8) return load_few(text.data(), size);
-      const std::size_t start = std::min(first, size - 8);
-      return load<std::uint64_t>(text.data() + start) >> 8 * (first - start);
+  // Looks ahead in `slots`, and is right for texts of the other table too.
+  template <class Slots, class Found>
+  void intern_all(const Slots& slots, std::span<const std::string_view> texts, Found found) {
+    constexpr std::size_t kAhead = 32;
+    const auto is_elsewhere = [](std::string_view text) {
+      return Slots::kShort > Tiny::kShort && is_tiny(text);
     };
-    return {part(0), part(8), part(16) | std::uint64_t{size} << 56U};
-  }
-
-  // The slot that holds `text`, or the free one where it belongs.
-  std::size_t place_of(const Key& key, std::string_view text) const {
-    for (std::size_t place = slots_.home(key);; place = slots_.next(place)) {
-      const std::uint64_t* slot = slots_[place];
-      const bool same = ((slot[0] ^ key[0]) | (slot[1] ^ key[1]) | (slot[2] ^ key[2])) == 0;
-      if (slot[kTaken] == 0 ||
-          (same && (text.size() <= kShort || (*this)[slot[kTaken] - 1] == text))) {
-        return place;
+    std::array<typename Slots::Key, kAhead> keys{};
+    std::array<std::size_t, kAhead> homes{};
+    for (std::size_t i = 0; i < texts.size() + kAhead; ++i) {
+      auto& key = keys[i % kAhead];
+      std::size_t& home = homes[i % kAhead];
+      if (i >= kAhead) {
+        // If the table has grown since `home` was found, the glance just misses.
+        const std::string_view text = texts[i - kAhead];
+        const bool is_here = text.size() <= Slots::kShort && !is_elsewhere(text);
+        const std::uint64_t taken = is_here ? slots.glance(key, home) : 0;
+        found(i - kAhead, taken != 0 ? taken - 1 : intern(text));
+      }
+      if (i < texts.size()) {
+        key = Slots::key_of(texts[i]);
+        home = slots.home(key);
+        prefetch(is_elsewhere(texts[i]) ? tiny_.slot(tiny_.home(Tiny::key_of(texts[i])))
+                                        : slots.slot(home));
       }
     }
   }
 
-  std::size_t intern(const Key& key, std::string_view text) {
-    std::uint64_t* slot = slots_[place_of(key, text)];
-    if (slot[kTaken] != 0) return slot[kTaken] - 1;
+  template <class Slots>
+  std::size_t search(const Slots& slots, std::string_view text) const {
+    return slots.search(Slots::key_of(text), [&](std::size_t number) {
+      return text.size() <= Slots::kShort || (*this)[number] == text;
+    });
+  }
+
+  template <class Slots>
+  std::size_t intern(Slots& slots, std::string_view text) {
+    const std::size_t place = search(slots, text);
+    if (slots.taken(place) != 0) return slots.taken(place) - 1;
     bytes_.append(text).push_back('\0');
     starts_.push_back(bytes_.size());
-    std::copy(key.begin(), key.end(), slot);
-    slot[kTaken] = size();
-    if (2 * size() > slots_.size()) grow();
+    slots.fill(place, Slots::key_of(text), size() - 1);
     return size() - 1;
   }
 
-  void grow() {
-    Slots larger(slots_.bits() + 1);
-    for (std::size_t old = 0; old < slots_.size(); ++old) {
-      const std::uint64_t* slot = slots_[old];
-      if (slot[kTaken] == 0) continue;
-      std::size_t place = larger.home({slot[0], slot[1], slot[2]});
-      while (larger[place][kTaken] != 0) place = larger.next(place);
-      std::copy_n(slot, 4, larger[place]);
-    }
-    slots_ = std::move(larger);
-  }
-
-  Slots slots_{4};  // at most half in use
+  // Most labels are tiny, and a table of half the size misses the caches less.
+  Tiny tiny_;
+  TextSlots<4> others_;
   std::string bytes_;
   std::vector<std::size_t> starts_{0};  // string i and its zero end before starts_[i + 1]
 };

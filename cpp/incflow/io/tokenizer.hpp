@@ -142,7 +142,9 @@ class Tokenizer {
   void add_row(const std::string_view* fields, std::size_t count, std::uint32_t line) {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const std::size_t position = columns_[i].position;
-      waiting_[i * kRun + run_] = position < count ? fields[position] : "";
+      // Copied member by member, as it was just written: a wider load would wait for the stores.
+      const std::string_view& field = fields[position < count ? position : 0];
+      waiting_[i * kRun + run_] = {field.data(), position < count ? field.size() : 0};
     }
     rows_.lines.push_back(line);
     if (++run_ == kRun) convert_waiting();
@@ -166,15 +168,20 @@ class Tokenizer {
     const Role role = columns_[column].role;
     std::size_t texts = 0;
     for (std::size_t row = 0; row < run; ++row) {
+      const std::string_view field = fields[row];
       Decimal decimal;
-      const Cell cell = to_cell(fields[row], role, decimal);
+      Cell cell{Kind::kInteger, role == Role::kText ? -1 : short_integer(field)};
+      if (cell.value < 0) {
+        const bool is_word = field.empty() || static_cast<unsigned char>(field[0]) > '9';
+        cell = is_word ? Cell{Kind::kText, 0} : to_cell(field, role, decimal);
+      }
       values[row] = cell.value;
       kinds[row] = static_cast<std::uint8_t>(cell.kind);
       if (cell.kind == Kind::kText) {
-        fields[texts] = fields[row];
+        fields[texts] = field;
         text_rows[texts++] = row;
       } else if (role == Role::kAmount && is_decimal(cell.kind)) {
-        keep_digits(column, first + row, decimal, fields[row]);
+        keep_digits(column, first + row, decimal, field);
       }
     }
     if (!cells.digits.empty()) pad_digits(cells);
