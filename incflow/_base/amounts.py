@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from incflow._base.checks import INT64_MAX
 
-# Beyond these, a common denominator takes more memory than a fraction for each entry.
+# Beyond this, a common denominator takes more memory than a fraction for each entry.
 _LARGEST_DENOMINATOR = 2**256
-_LARGEST_AMOUNT = 2.0**512
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 
 
@@ -111,8 +110,7 @@ class LongAmounts:
         infinite = np.isinf(self.nearest)
         most, least = int(self.places.max(initial=0)), int(self.places.min(initial=0))
         is_whole = self.digits.dtype != object or set(map(type, self.digits)) <= {int}
-        is_bounded = self.nearest[~infinite].max(initial=0) < _LARGEST_AMOUNT
-        if is_whole and is_bounded and 10**most < _LARGEST_DENOMINATOR:
+        if is_whole and 10**most < _LARGEST_DENOMINATOR:
             powers = np.array([10**i for i in range(most - least + 1)], object)
             numerator = self.digits.astype(object) * powers[most - self.places]
             if numerator.max(initial=0) <= INT64_MAX:
@@ -140,12 +138,12 @@ def _ratio(value: Any) -> tuple[int, int]:
 
 def from_values(values: list[Any], nearest: NDArray[Any]) -> Exact:
     """Numbers of any type, whose `nearest` floats are known."""
-    nearest = nearest.astype(np.float64)
-    amounts = Amounts.of(values)
-    if amounts is not None and nearest[nearest < math.inf].max(initial=0) < _LARGEST_AMOUNT:
+    if (amounts := Amounts.of(values)) is not None:
         return amounts
     digits = [Fraction(above, below) if below else 0 for above, below in map(_ratio, values)]
-    return LongAmounts(np.array(digits, object), np.zeros(len(digits), np.int16), nearest)
+    return LongAmounts(
+        np.array(digits, object), np.zeros(len(digits), np.int16), nearest.astype(np.float64)
+    )
 
 
 def from_digits(digits: NDArray[Any], places: NDArray[np.int16], nearest: NDArray[Any]) -> Exact:

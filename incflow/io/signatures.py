@@ -49,7 +49,7 @@ _NOT_READ = (
     ),
 )
 # What people write above JSON, which itself has no comments.
-REMARKS = r"\A(?:\s*(?://|#).*)++"
+REMARKS = r"\A(?:\s*(?://|#).*)+"
 _GML_PROLOGUE = rb"((creator|version)[ \t]+[\"\d].*\s+)*"
 _KONECT = re.compile(rb"% *(sym|asym|bip)\b")
 _KONECT_KINDS = {"sym": Kind.EDGES, "asym": Kind.DIRECTED_ROWS, "bip": Kind.ROWS}
@@ -124,7 +124,8 @@ def line_format(lines: Lines) -> str | None:
         _, first = lines.first(b"~") or (0, b"")
     if re.match(rb"(?i)<(number of|first thru|original header|total od|end of metadata)", first):
         return "tntp"
-    if document := document_format(re.sub(REMARKS.encode(), b"", lines.head()[:4096]).lstrip()):
+    below = re.sub(REMARKS.encode(), b"", _content(lines, rb"(//.*\n\s*)++"))
+    if document := document_format(below.lstrip()):
         return document
     content = _content(lines, _GML_PROLOGUE + rb"(graph\s*)?")
     if re.match(_GML_PROLOGUE + rb"graph\s*\[(\s|\w+\s)", content, re.IGNORECASE):

@@ -240,6 +240,10 @@ def test_no_number_becomes_zero_or_infinite(number):
         read("a b 1e308\na b 1e308\n", arcs="sum")
 
 
+def test_a_huge_decimal_is_a_capacity():
+    assert flow(read("s,a,1e300\na,t,0.5\n")) == pytest.approx(0.5)
+
+
 def test_weights_that_the_user_changes_count():
     edges = read("from,to,capacity,resistance\ns,t,0.5,8\n")
     doubled = dataclasses.replace(edges, weight=edges.weight * 2)
