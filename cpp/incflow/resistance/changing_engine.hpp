@@ -158,7 +158,8 @@ class ChangingEngine {
     if (is_stranded || limit >= 2) ++stats.local_repairs;
     if (!(limit >= 2)) return;
     potential_repair_.relax_ends(arcs, witness_, static_cast<std::size_t>(limit), stats);
-    for (double volume = kFirstVolume; volume <= worth(kDetourShare); volume *= kGrowth) {
+    for (double volume = kFirstVolume;; volume *= kGrowth) {
+      if (!(volume <= worth(kDetourShare))) return;
       const auto size = static_cast<std::size_t>(volume);
       detour_.widen(graph, arcs, witness_, size, size, stats);
       if (!(volume <= worth(kRegionShare))) continue;

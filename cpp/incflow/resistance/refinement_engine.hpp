@@ -102,10 +102,11 @@ class RefinementEngine {
 
   // The loop proves its bounds afresh from the witnesses, and they come out a little different. So
   // the saved proof is shown until the next step.
-  void adopt(const Circuit& /*circuit*/, const Snapshot& saved, Interrupt& /*interrupt*/) {
+  void adopt(const Circuit& circuit, const Snapshot& saved, Interrupt& interrupt) {
     std::vector<double> rising = saved.potentials;
     for (double& potential : rising) potential = -potential;
     refinement_.offer_flow(saved.flow);
+    interrupt.poll(circuit.num_edges());
     refinement_.offer_potentials(rising, refinement_.upper().exponent());
     held_ = saved;
   }

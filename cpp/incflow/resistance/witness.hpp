@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <limits>
 #include <vector>
 
 #include "incflow/resistance/circuit.hpp"
@@ -83,7 +82,8 @@ class SumOfSquares {
     const double drift = static_cast<double>(count_) * 0x1p-52;
     const double relative = sum_ * (0x1p-50 + drift * drift);
     if (sum_ > 0x1p-900) return relative;
-    return relative + static_cast<double>(count_ + 2) * std::numeric_limits<double>::denorm_min();
+    // So many of the least positive double. A product that small would be slow.
+    return relative + std::bit_cast<double>(count_ + 2);
   }
 
   double sum_ = 0;
