@@ -22,7 +22,7 @@ namespace {
 using namespace incflow;
 
 struct ShapedMwu : MwuResidual {
-  static inline ChainOptions shape;
+  static inline ChainOptions shape = kShape;
 
   explicit ShapedMwu(std::uint64_t seed) : MwuResidual(seed, shape) {}
 };

@@ -16,6 +16,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
@@ -91,7 +92,7 @@ class PNormDetector {
   static constexpr double kClip = 1024;
   static constexpr double kLargestP = 0x1p20;
   static constexpr double kStageBits = 15;
-  static constexpr double kSlowGain = 0.15;  // Of the energy, in one step.
+  static constexpr double kSlowGain = 0.08;  // Of the energy, in one step.
   static constexpr double kLowShare = 8;     // A stage below the last over this is surely low.
 
   // The congestion of a flow of one clip, for a capacity that is neither too wide nor too narrow.
@@ -134,6 +135,9 @@ class PNormDetector {
       } else {
         descent_.set_stage(network_, descent_.stage());
       }
+    }
+    if (std::exchange(hurried_, false)) {
+      descent_.set_stage(network_, std::max(2.0, descent_.stage() / 2));
     }
     cuts_.set_limit(network_, limit_);
     round_cut([&](Vertex v) { return given_sides_[v] != 0; }, stats, interrupt);
@@ -229,10 +233,11 @@ class PNormDetector {
   bool choose_stage(bool slow) {
     const double enough = 2 * std::log(2.0 * network_.num_edges()) / std::log(limit_ / value_);
     const double last = std::clamp(enough, 2.0, kLargestP);
+    const bool spent = descent_.stalled() || descent_.within(Residual::kStageGap);
     // Slow steps may also mean that p is high, so they count only while it is surely low.
-    const bool spent = descent_.stalled() || descent_.within(Residual::kStageGap) ||
-                       (slow && descent_.stage() < last / kLowShare);
-    if (descent_.stage() < last && spent) {
+    const bool hurry = !spent && slow && descent_.stage() < last / kLowShare;
+    hurried_ = hurried_ || hurry;
+    if (descent_.stage() < last && (spent || hurry)) {
       descent_.set_stage(network_, std::min(2 * descent_.stage(), 1.25 * last));
     }
     if (!descent_.stalled()) return true;
@@ -246,7 +251,8 @@ class PNormDetector {
   double clip_ = 0;
 
   Descent<Residual> descent_;
-  Edge edges_seen_ = 0;                   // By the last refinement.
+  bool hurried_ = false;  // Slow steps raised p in this phase. The next gains more at a lower one.
+  Edge edges_seen_ = 0;   // By the last refinement.
   std::vector<double> potentials_{0, 0};  // Its last, with later vertices filled in.
 
   maxflow::LevelCuts cuts_;

@@ -58,7 +58,7 @@ class LevelRepair {
   static constexpr std::int64_t kFirstBudget = 128;
   static constexpr std::int64_t kPolishBudget = 512;
 
-  static constexpr std::int64_t kPasses = 12;
+  static constexpr std::int64_t kPasses = 6;
 
   struct Task {
     double share;  // Of the edge's capacity: what is still to be won back.

@@ -26,7 +26,7 @@ class MwuResidual {
  public:
   static constexpr int kPatience = 60;
   static constexpr double kStageGap = 0.3;
-  static constexpr ChainOptions kShape{.depth = 1, .chains = 1};
+  static constexpr ChainOptions kShape{.depth = 1, .chains = 1, .shrink = 16};
 
   explicit MwuResidual(std::uint64_t seed, const ChainOptions& shape = kShape)
       : run_(seeded(shape, seed)) {}
