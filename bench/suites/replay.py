@@ -51,6 +51,7 @@ def _replay(stream: Stream, parts: int, alone: incflow.Trace) -> tuple[float, fl
 
 
 def run(settings: Settings) -> str:
+    incflow.replay(([SOURCE], [SINK]), SOURCE, SINK)  # so that no run pays for imports
     rows = []
     for name in "grid", "cube", "layers":
         stream = FAMILIES[name](10_000 if settings.quick else 300_000, 0)

@@ -140,6 +140,15 @@ def test_joined_arcs_keep_nothing_of_what_has_left(run, rule):
     assert float(table("t.csv")[0]["lower"]) == (math.inf if rule == "max" else 0)
 
 
+@pytest.mark.parametrize("options", ["", "--arcs max"])
+def test_each_row_of_a_pipe_may_have_its_own_kind_of_number(monkeypatch, options):
+    amounts = ["3", "0.25", "1e300", "1e20", "inf", "0.001", "7", "2"]
+    lines = [f"s,t,{amount}\n" for amount in amounts]
+    follow(monkeypatch, f"maxflow - {ENDS} --window 2 --eps 0 --trace t.csv {options}", lines)
+    expected = [3, 3.25, 1e300, 1e300, math.inf, math.inf, 7.001, 9]
+    assert [float(row["lower"]) for row in table("t.csv")] == pytest.approx(expected, rel=1e-14)
+
+
 def test_the_cut_and_the_picture_of_a_window(run):
     file = ROOT / "examples" / "leases.csv"
     ends = "--source alice --sink zoe --weight amount --time day --directed"
