@@ -15,7 +15,7 @@ from incflow._streams.rows import Rows
 # become rarer as the value grows, but dearer as the graph does. These are fitted to the benchmark.
 _FIRST_ARRIVAL, _LAST_ARRIVAL, _DEPARTURE = 1.15, 0.85, 1.3
 _SHARE_BEFORE_CONNECTION = 0.025
-_LOADING_AN_EDGE = 0.05
+_LOADING_AN_EDGE = 0.065
 _SCOUTING_STEPS = 64
 
 
@@ -88,7 +88,7 @@ def _touching(question: PairQuestion, rows: Rows, step: int) -> int:
 
 def _roots(parent: NDArray[np.intp], vertices: NDArray[Any]) -> NDArray[np.intp]:
     """Points each vertex at its root. Chains among the vertices themselves halve in each round."""
-    above = parent[vertices]
+    above: NDArray[np.intp] = parent[vertices]
     while not np.array_equal(higher := parent[above], above):
         parent[vertices] = above = higher
     return above
