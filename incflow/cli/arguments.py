@@ -123,11 +123,15 @@ def _add_resistance(commands: Any) -> None:
     _add_eps(problem, "keep upper <= (1 + E) * lower", "1e-9")
     _add_threshold(problem, "X", float, "the resistance is at most")
     _add_departures(problem)
+    meanings = "conductance", "resistance"
     problem.add_argument(
         "--weights",
-        choices=("conductance", "resistance"),
+        choices=meanings,
         help="what the weights are (default conductance, unless their header names a resistance)",
     )
+    # Short forms of --weights, which --weight and --window would make ambiguous.
+    short = ("--weights"[:size] for size in range(3, 8))
+    problem.add_argument(*short, dest="weights", choices=meanings, help=argparse.SUPPRESS)
     _add_method(problem, "auto", "newton", "mwu")
 
 

@@ -217,7 +217,12 @@ def test_money_adds_up(run, file, threshold, edge):
 
 @pytest.mark.parametrize(
     ("options", "value"),
-    [("", 40), ("--weights conductance --weight capacity", 2 / 7), ("--weight resistance", 40)],
+    [
+        ("", 40),
+        ("--weights conductance --weight capacity", 2 / 7),
+        ("--weight resistance", 40),
+        ("--w conductance --weight capacity", 2 / 7),
+    ],
 )
 def test_the_problem_chooses_the_column(run, options, value):
     rows = "from,to,capacity,resistance\ns,a,7,10\na,t,7,30\n"
