@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bench import suites
 from bench.native import ROOT
-from bench.report import MissingDataError, Settings
+from bench.report import MissingDataError, Settings, processor
 
 
 def _publish(name: str, text: str) -> None:
@@ -47,7 +47,7 @@ def main() -> None:
             continue
         print(f"## {name}\n\n{text}\n", flush=True)
         if arguments.write:
-            _publish(name, text)
+            _publish(name, text if name == "machine" else f"{text}\n\nProcessor: {processor()}.")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import platform
+import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -20,6 +22,13 @@ class Settings(NamedTuple):
 
 class MissingDataError(Exception):
     """A suite needs a public graph that is not at hand."""
+
+
+def processor() -> str:
+    """The model of this machine's processor."""
+    facts = Path("/proc/cpuinfo")
+    models = re.findall(r"model name\s*: (.*)", facts.read_text()) if facts.exists() else []
+    return str(models[0]) if models else platform.machine()
 
 
 def timed(job: Callable[[], T], repeats: int = 3, budget: float = 2.0) -> tuple[float, T]:

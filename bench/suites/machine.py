@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import os
 import platform
-import re
 import subprocess
 from importlib import metadata
-from pathlib import Path
 
-from bench.report import Settings
+from bench.report import Settings, processor
 
 PEERS = ["ortools", "PyMaxflow", "igraph", "scipy", "networkx", "approx-chol", "cvxpy", "clarabel"]
 
 
 def run(settings: Settings) -> str:
-    facts = Path("/proc/cpuinfo")
-    models = re.findall(r"model name\s*: (.*)", facts.read_text()) if facts.exists() else []
-    processor = models[0] if models else platform.machine()
     compiler = subprocess.check_output([os.environ.get("CXX", "c++"), "--version"], text=True)
     peers = ", ".join(f"{name} {metadata.version(name)}" for name in PEERS)
     return (
-        f"Measured on {os.cpu_count()} cores ({processor}) with {platform.system()}, "
+        f"Measured on {os.cpu_count()} cores ({processor()}) with {platform.system()}, "
         f"Python {platform.python_version()} and {compiler.splitlines()[0]}.\nPeers: {peers}."
     )
