@@ -21,6 +21,7 @@ from incflow.verification.arithmetic import DOWN, UP, FixedPoint, scaled, sum_up
 Floats = NDArray[np.float64]
 
 _NEWTON_STEPS = 60
+_LARGEST_ROOT = 32
 
 
 class Costs:
@@ -33,6 +34,8 @@ class Costs:
         self._p_less_one = UP.sub(self._p, 1)  # exact, since p is a double below 2**53
         self._q_above = UP.div(self._p, self._p_less_one)
         self._q_below = DOWN.div(self._p, self._p_less_one)
+        # q is 1 + 1 / (p - 1), and a small root is much quicker than a power.
+        self._root = int(p) - 1 if p == int(p) and p <= _LARGEST_ROOT else None
 
     def energy(self, flow: list[int], point: FixedPoint) -> Any:
         """An upper bound on the sum of h(flow)."""
@@ -76,6 +79,8 @@ class Costs:
 
     def power_q(self, base: Any) -> Any:
         """An upper bound on `base**q`, for a nonnegative base."""
+        if self._root:
+            return UP.mul(base, UP.rootn(base, self._root))
         return UP.pow(base, self._q_above if base >= 1 else self._q_below)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import gmpy2
@@ -54,8 +55,14 @@ def _plain_number(value: Any, name: str) -> int | float:
     return int(value)
 
 
-def _exact_number(value: Any, name: str) -> Any:
-    """As `_plain_number`, or an mpq."""
+def _ratio(value: Any) -> tuple[int, int]:
+    """In Python's ints. A Fraction may be made of NumPy's."""
+    top, bottom = value.as_integer_ratio()
+    return int(top), int(bottom)
+
+
+def _exact_number(value: Any, name: str, *, any_length: bool = False) -> Any:
+    """As `_plain_number`, or an mpq. `any_length` lifts the limit on a fraction's two parts."""
     if not isinstance(value, Fraction | Decimal | gmpy2.mpq | gmpy2.mpz):
         return _plain_number(value, name)
     if isinstance(value, Decimal):
@@ -64,10 +71,12 @@ def _exact_number(value: Any, name: str) -> Any:
         _, digits, exponent = value.as_tuple()
         if max(len(digits), abs(int(exponent))) > MAX_INTEGER_BITS:
             raise CertificateError(f"{name} has more than {MAX_INTEGER_BITS} bits")
-    top, bottom = value.as_integer_ratio()
-    if max(top.bit_length(), bottom.bit_length()) > MAX_INTEGER_BITS:
+    top, bottom = _ratio(value)
+    if bottom == 1:
+        return _plain_number(top, name)
+    if not any_length and max(top.bit_length(), bottom.bit_length()) > MAX_INTEGER_BITS:
         raise CertificateError(f"{name} has more than {MAX_INTEGER_BITS} bits")
-    return int(top) if bottom == 1 else gmpy2.mpq(top, bottom)
+    return gmpy2.mpq(top, bottom)
 
 
 def numbers(
@@ -89,6 +98,13 @@ def numbers(
 def amounts(value: Any, name: str, length: int | None) -> NDArray[Any]:
     """As `numbers`, but the objects may be rationals too, which become mpq."""
     return numbers(value, name, length, _exact_number)
+
+
+def capacities(value: Any, name: str, length: int) -> NDArray[Any]:
+    """Amounts of at least 0. A long fraction is harmless here: it lengthens no other number."""
+    column = numbers(value, name, length, partial(_exact_number, any_length=True))
+    require(piecewise(lambda x: x >= 0, column), name, column, "is negative")
+    return column
 
 
 def is_finite(column: NDArray[Any]) -> NDArray[np.bool_]:
@@ -161,7 +177,7 @@ def _exactly(number: Any) -> Any:
 def _claim(value: Any, name: str) -> Any:
     """A claimed bound as a gmpy2 number, which compares exactly with any other."""
     if isinstance(value, Fraction | gmpy2.mpq | gmpy2.mpz):
-        return gmpy2.mpq(value)
+        return gmpy2.mpq(*_ratio(value))
     if not isinstance(value, gmpy2.mpfr):
         value = _exactly(_exact_number(value, name))
     if value != value:

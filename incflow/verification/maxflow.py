@@ -31,10 +31,10 @@ Indices = NDArray[np.int64]
 def verify_max_flow(certificate: MaxFlowCertificate) -> tuple[Any, Any]:
     """The flow's value and the cut's capacity, once they are shown to prove the claims."""
     network = Network.read(certificate, "cut")
-    capacity = _read_capacity(certificate.capacity, "capacity", network.m)
+    capacity = fields.capacities(certificate.capacity, "capacity", network.m)
     reverse = capacity
     if certificate.reverse is not None:
-        reverse = _read_capacity(certificate.reverse, "reverse", network.m)
+        reverse = fields.capacities(certificate.reverse, "reverse", network.m)
     side = fields.flags(certificate.cut, "cut", network.n)
     sources, sinks = _terminals(certificate, network)
 
@@ -52,12 +52,6 @@ def verify_max_flow(certificate: MaxFlowCertificate) -> tuple[Any, Any]:
     lower = _plain(value, float_below(value), integral)
     upper = _plain(bound, float_above(bound), integral)
     return network.tightest(lower, upper, certificate)
-
-
-def _read_capacity(value: Any, name: str, m: int) -> NDArray[Any]:
-    capacity = fields.amounts(value, name, m)
-    fields.require(piecewise(lambda x: x >= 0, capacity), name, capacity, "is negative")
-    return capacity
 
 
 def _plain(exact: Any, rounded: float, integral: bool) -> int | float:
@@ -104,7 +98,9 @@ def _flow_value(
     used[endless] = False
     edges, counted = np.flatnonzero(used), used[extra_edges]
     finite_flow, extra = flow[edges], extra[counted]
-    limits = [(-1, "reverse capacity", reverse), (1, "capacity", capacity)]
+    limits: list[tuple[np.ufunc, str, NDArray[Any]]] = [(np.abs, "capacity", capacity)]
+    if reverse is not capacity:
+        limits = [(np.negative, "reverse capacity", reverse), (np.positive, "capacity", capacity)]
     point = FixedPoint.holding(
         finite_flow,
         extra,
@@ -116,9 +112,8 @@ def _flow_value(
     for at in pieces(len(extra)):
         np.add.at(exact, places[at], point.integers(extra[at]))
     for at in pieces(len(edges)):
-        for sign, name, limit in limits:
-            told = "capacity" if reverse is capacity else name
-            _check_limit(point, edges[at], sign * exact[at], limit, told)
+        for carried, name, limit in limits:
+            _check_limit(point, edges[at], carried(exact[at]), limit, name)
 
     if len(endless):
         _check_infinite_path(network, flow, endless, sources, sinks)

@@ -1,5 +1,6 @@
 """One-way edges, edges that have left, and amounts that no float holds."""
 
+import dataclasses
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from incflow import CertificateError, verify
+from incflow import Certificate, CertificateError, IncrementalMaxFlow, verify
 from incflow.certificate import exact_column
 from tests.verification.samples import ints, max_flow, one_way
 
@@ -118,3 +119,24 @@ def test_accepts_the_witnesses_of_networkx_and_nothing_tighter(limits):
     for lower, upper in (value + TINY, INF), (0, value - TINY):
         with pytest.raises(CertificateError, match="not proved"):
             verify(max_flow(**fields, lower=lower, upper=upper))
+
+
+@pytest.mark.parametrize("long", [Fraction(10**2000 + 1, 10**2000), Decimal("0." + "3" * 5000)])
+def test_a_capacity_of_any_length_is_proved(long, tmp_path):
+    net = IncrementalMaxFlow("s", "t", eps=0)
+    net.add_edge("s", "t", long, reverse=Fraction(long) / 7)
+    net.certificate().save(tmp_path / "proof")
+    certificate = Certificate.load(tmp_path / "proof")
+    lower, upper = verify(certificate)
+    assert net.lower <= lower <= Fraction(long) <= upper <= net.upper
+    with pytest.raises(CertificateError, match="upper bound"):
+        verify(dataclasses.replace(certificate, upper=Fraction(long) - TINY**200))
+
+
+def test_fractions_of_numpy_integers():
+    def as_numpy(*counts):
+        return [Fraction(count, np.int64(100)) for count in np.array(counts)]
+
+    lower, upper = as_numpy(79, 81)
+    certificate = one_way(reverse=as_numpy(0, 0, 10, 0), lower=lower, upper=upper)
+    assert verify(certificate) == (math.nextafter(0.8, 0), 0.8)
