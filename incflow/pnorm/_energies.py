@@ -13,6 +13,7 @@ import gmpy2
 import numpy as np
 
 from incflow._base.checks import exact_number
+from incflow.verification.arithmetic import float_above, float_below
 
 Parts: TypeAlias = tuple[float, int]
 
@@ -38,12 +39,18 @@ def threshold_and_goal(threshold: Any, tol: Any) -> tuple[Parts, Parts]:
         slack = _enclose(tol, "tol")[0]
         if not (slack >= 0 and gmpy2.is_finite(slack)):
             raise ValueError(f"tol is {tol!r}: it must be finite and not negative")
-    return _to_parts(high), _to_parts(_DOWN.add(low, slack))
+    return to_parts(high), to_parts(_DOWN.add(low, slack))
 
 
 def rounded_outward(lower: Any, upper: Any) -> tuple[Any, Any]:
     """To the 53 bits of the core's own bounds."""
     return _DOWN.plus(lower), _UP.plus(upper)
+
+
+def to_floats(lower: Parts, upper: Parts) -> tuple[float, float]:
+    """Rounded outward."""
+    with gmpy2.context():
+        return float_below(to_mpfr(lower)), float_above(to_mpfr(upper))
 
 
 def is_within(lower: Any, upper: Any, rtol: float) -> bool:
@@ -70,7 +77,8 @@ def _enclose(value: Any, name: str) -> tuple[Any, Any]:
     return low, high
 
 
-def _to_parts(number: Any) -> Parts:
+def to_parts(number: Any) -> Parts:
+    """Exactly, for a number of 53 bits."""
     if not gmpy2.is_regular(number):
         return float(number), 0
     mantissa, exponent = number.as_mantissa_exp()

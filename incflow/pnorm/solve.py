@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,10 @@ from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError
 from incflow.graphs import edges_for, find_vertex, remark_on_labels
 from incflow.pnorm._arguments import check_p, read_demand, reciprocals
-from incflow.pnorm._energies import is_within, rounded_outward
+from incflow.pnorm._energies import is_within
+from incflow.pnorm._tolls import proved
 from incflow.pnorm._views import flow_table, potentials_by_label, summarise
 from incflow.pnorm.tracker import IncrementalPNormFlow
-from incflow.verification import verify
 
 
 class PNormFlow:
@@ -105,38 +104,17 @@ def pnorm_flow(
             raise ValueError(f"the demand names {vertex!r} twice")
         found[vertex] = amount
     w = reciprocals(edges.weight) if w is None else w
-
-    def loaded(g: Any, r: Any, w: Any) -> IncrementalPNormFlow:
-        net = IncrementalPNormFlow(found, p=p, threshold=-math.inf, method=method, seed=seed)
-        net._insert_checked(net._core.load, edges.u, edges.v, g, r, w)
-        return net
-
-    net = loaded(g, r, w)
+    net = IncrementalPNormFlow(found, p=p, threshold=-math.inf, method=method, seed=seed)
+    net._insert_checked(net._core.load, edges.u, edges.v, g, r, w)
     if net.lower == math.inf:
         remark_on_labels(net.vertices())
     try:
         net.tighten(rtol)
     except ToleranceError:
         # An optimum of 0 leaves no room for rounding, but the exact check may still close the gap.
-        held, stats = net.certificate(), net.stats
-        proof = _proved_within(held, rtol)
-        if proof is None and held.g.any():
-            # A g that costs every flow the same can drown the potentials, and the check needs none.
-            net = loaded(0, held.r, held.w)
-            with suppress(ToleranceError):
-                net.tighten(rtol / 2)
-            proof = _proved_within(dataclasses.replace(net.certificate(), g=held.g), rtol)
-            stats = {name: count + net.stats[name] for name, count in stats.items()}
-        if proof is None:
+        held = net.certificate()
+        lower, upper = proved(held)
+        if not is_within(lower, upper, rtol):
             raise
-        return PNormFlow(proof, stats)
+        return PNormFlow(dataclasses.replace(held, lower=lower, upper=upper), net.stats)
     return PNormFlow(net.certificate(), net.stats)
-
-
-def _proved_within(witnesses: PNormCertificate, rtol: float) -> PNormCertificate | None:
-    """The certificate with all that exact arithmetic proves as its claims, if that meets `rtol`."""
-    proved = verify(dataclasses.replace(witnesses, lower=-math.inf, upper=math.inf))
-    lower, upper = rounded_outward(*proved)
-    if not is_within(lower, upper, rtol):
-        return None
-    return dataclasses.replace(witnesses, lower=lower, upper=upper)

@@ -16,20 +16,15 @@ from incflow._core.labels import Labels
 from incflow._tracker import Tracker, locked, settled
 from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError, warn
+from incflow.pnorm import _state, _tolls
 from incflow.pnorm._arguments import Demand, check_p, read_demand
-from incflow.pnorm._energies import threshold_and_goal, to_mpfr
+from incflow.pnorm._energies import is_within, threshold_and_goal, to_floats, to_mpfr
 from incflow.pnorm._free_edges import FreeEdges
 from incflow.pnorm._views import flow_table, potentials_by_label, summarise
 from incflow.trace import Trace
 
 R = TypeVar("R")
 
-_CORES: dict[str, type[core._Core]] = {
-    "auto": core.NewtonCore,
-    "newton": core.NewtonCore,
-    "mwu": core.MwuCore,
-}
-_EDGE_COLUMNS = ("u", "v", "g", "r", "w")
 _NAMED = 5  # Vertices in a warning.
 
 
@@ -87,11 +82,11 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             "p": check_p(p),
             "threshold": level,
             "goal": goal,
-            "method": check_method(method, list(_CORES)),
+            "method": check_method(method, list(_state.CORES)),
             "seed": check_seed(seed),
         }
         self._free = FreeEdges()
-        self._attach(_new_core(**settings), Labels(list(by_label)), settings)
+        self._attach(_state.new_core(**settings), Labels(list(by_label)), settings)
 
     def add_edge(
         self, u: Hashable, v: Hashable, g: float = 0.0, r: float = 0.0, w: float = 1.0
@@ -149,12 +144,58 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
 
     @settled
     def _add_batch(self, u: Any, v: Any, g: Any, r: Any, w: Any, trace: bool) -> Trace | None:
-        if not trace:
-            return self._insert_checked(self._core.insert_quietly, u, v, g, r, w)
         first = self._core.num_edges
-        lower, upper = self._insert_checked(self._core.insert, u, v, g, r, w)
+        bounds = self._insert_checked(functools.partial(self._follow, trace), u, v, g, r, w)
+        if not trace:
+            return None
+        lower, upper = bounds
         threshold = to_mpfr(self._settings["threshold"])
         return Trace(lower, upper, first, "energy", threshold, self._core.reached_at)
+
+    def _follow(self, trace: bool, *edges: Any) -> Any:
+        """Inserts the edges. With `trace` it returns the columns of bounds."""
+        first = self._core.num_edges
+        try:
+            return (self._core.insert if trace else self._core.insert_quietly)(*edges)
+        except core.Stalled:
+            if not self._may_decide_without_g():
+                raise
+        # The bounds so far were lost with the exception, so the batch starts over.
+        self._core = _state.rewound(self._core, self._settings, first)
+        bounds = []
+        for edge in zip(*(column.tolist() for column in edges), strict=True):
+            self._core.append(*edge)
+            self._settle()
+            bounds.append(to_floats(self._core.lower, self._core.upper))
+        return np.array(bounds).T.copy()
+
+    def _settle(self) -> None:
+        """Decides the threshold, if need be by a solve without g."""
+        try:
+            self._core.settle()
+        except core.Stalled:
+            if not self._may_decide_without_g() or not self._decide_without_g():
+                raise
+
+    def _may_decide_without_g(self) -> bool:
+        is_small = self._core.num_edges <= _tolls.MAX_EDGES_TO_DECIDE
+        return is_small and self._core.reached_at is None and _tolls.has_fixed_toll(self._core)
+
+    def _decide_without_g(self) -> bool:
+        stalled, last = self._core, self._core.num_edges - 1
+        # Until this is done, the tracker holds a core with work pending, in case of Ctrl-C.
+        waiting = _state.rewound(stalled, self._settings, last)
+        waiting.append(*(column.item(last) for column in stalled.edges()))
+        self._core = waiting
+        threshold, goal = (to_mpfr(self._settings[key]) for key in ("threshold", "goal"))
+        for state in _tolls.narrowing(stalled, self._settings, 1e-2):
+            is_above = to_mpfr(state["lower"]) > threshold
+            if is_above or to_mpfr(state["upper"]) <= goal:
+                state["reached_at"] = None if is_above else last
+                self._core = _state.restore(state, self._settings)
+                return True
+        self._core = stalled
+        return False
 
     def _insert_checked(self, work: Callable[..., R], u: Any, v: Any, g: Any, r: Any, w: Any) -> R:
         result = self._insert_many(
@@ -191,7 +232,9 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
 
     def _run(self, work: Callable[..., R], *arguments: Any) -> R:
         try:
-            return super()._run(work, *arguments)
+            run: Callable[..., Any] = self._settle if work == self._core.settle else work
+            result: R = super()._run(run, *arguments)
+            return result
         except core.Stalled:
             lower, upper = to_mpfr(self._core.lower), to_mpfr(self._core.upper)
             message = (
@@ -223,7 +266,19 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
 
         Raises `ToleranceError` if double precision does not reach that far.
         """
-        self._run(self._core.tighten, real_number(rtol, "rtol"))
+        self._run(self._tighten, real_number(rtol, "rtol"))
+
+    def _tighten(self, rtol: float) -> None:
+        try:
+            self._core.tighten(rtol)
+        except core.Stalled:
+            if not _tolls.has_fixed_toll(self._core):
+                raise
+            for state in _tolls.narrowing(self._core, self._settings, rtol / 2):
+                self._core = _state.restore(state, self._settings)
+                if is_within(to_mpfr(state["lower"]), to_mpfr(state["upper"]), rtol):
+                    return
+            raise
 
     @settled
     def flow(self) -> NDArray[np.float64]:
@@ -241,20 +296,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     @settled
     def certificate(self) -> PNormCertificate:
         """The edges, the flow and the potentials, from which `incflow.verify` proves the bounds."""
-        state = self._save()
-        count = len(self._labels)
-        # Potentials that have overflowed prove nothing, and `lower` does not rest on them.
-        potentials = np.nan_to_num(state["potentials"], posinf=0, neginf=0)
-        return PNormCertificate(
-            labels=self.vertices(),
-            p=self._settings["p"],
-            demand=_padded(self._settings["demand"], count),
-            rounded_demand=self._settings["rounded_demand"],
-            potentials=_padded(potentials, count),
-            lower=to_mpfr(state["lower"]),
-            upper=to_mpfr(state["upper"]),
-            **{key: state[key] for key in (*_EDGE_COLUMNS, "flow", "forest", "potential_exponent")},
-        )
+        return _state.certificate(self._save(), self._settings, self.vertices())
 
     @locked
     def copy(self) -> Self:
@@ -264,46 +306,16 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         return twin
 
     def _save(self) -> dict[str, Any]:
-        return {
-            **dict(zip(_EDGE_COLUMNS, self._core.edges(), strict=True)),
-            "flow": self._core.flow(),
-            "forest": self._core.forest(),
-            "potentials": self._core.potentials(),
-            "potential_exponent": self._core.potential_exponent,
-            "lower": self._core.lower,
-            "upper": self._core.upper,
-            "reached_at": self._core.reached_at,
-            "stats": self._core.stats(),
-        }
+        return _state.save(self._core)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 held every demand as a float.
         super().__setstate__({**state, "settings": {"rounded_demand": True, **state["settings"]}})
 
     def _load(self, state: dict[str, Any]) -> core._Core:
-        edges = [state[key] for key in _EDGE_COLUMNS]
         self._free = FreeEdges()
-        self._free.add_among(0, *edges)
-        restored = _new_core(**state["settings"])
-        restored.load(*edges)
-        restored.restore(state)
-        return restored
+        self._free.add_among(0, *(state[key] for key in _state.EDGE_COLUMNS))
+        return _state.restore(state, state["settings"])
 
     def _summary(self) -> str:
         return summarise(self._settings["p"], to_mpfr(self._core.lower), to_mpfr(self._core.upper))
-
-
-def _new_core(
-    demand: NDArray[Any],
-    rounded_demand: bool,
-    p: float,
-    threshold: tuple[float, int],
-    goal: tuple[float, int],
-    method: str,
-    seed: int,
-) -> core._Core:
-    return _CORES[method](*Demand(demand, rounded_demand).for_core(), p, threshold, goal, seed)
-
-
-def _padded(values: NDArray[Any], count: int) -> NDArray[Any]:
-    return np.concatenate([values, np.zeros(count - len(values), values.dtype)])

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import incflow
-from tests.pnorm.instances import check_proof
+from incflow.pnorm import _tolls
+from tests.pnorm.instances import check_promise, check_proof
 
 SEEDS = int(os.environ.get("INCFLOW_CLAIM_SEEDS", "80"))
 
@@ -106,3 +107,39 @@ def test_a_g_that_costs_every_flow_the_same_does_not_stall():
     result = incflow.pnorm_flow(graph, {"s": -1, "t": 1}, p=1024, g=[0, 0, 1, 2, 3])
     assert 0 < result.lower <= gmpy2.mpq(1, 2**1023) <= result.upper
     check_proof(result)
+
+
+def tolled_stream():
+    """A toll on a dangling edge at each end, then edges from s to t, of which k cost k**-1023."""
+    u, v = ["s", "s", "t", "x", "s", "s", "s"], ["t", "x", "y", "z", "t", "t", "t"]
+    return u, v, [0, 1, 0.3, 0.7, 0, 0, 0]
+
+
+@pytest.mark.parametrize("way", ["one", "trace", "quiet"])
+def test_a_tracker_decides_beside_a_fixed_toll(way):
+    threshold = gmpy2.mpfr(2.5) ** -1023
+    net = incflow.IncrementalPNormFlow({"s": -1, "t": 1}, p=1024, threshold=threshold)
+    if way == "one":
+        for edge in zip(*tolled_stream(), strict=True):
+            net.add_edge(*edge)
+            check_promise(net, threshold)
+    elif trace := net.add_edges(*tolled_stream(), trace=way == "trace"):
+        for lower, upper, k in zip(trace.lower, trace.upper, [1, 1, 1, 1, 2, 3, 4], strict=True):
+            assert float(lower) <= gmpy2.mpq(1, k**1023) <= float(upper)
+    assert net.reached_at == 5
+    net.tighten(1e-9)
+    assert net.upper * (1 - 1e-9) <= net.lower <= gmpy2.mpq(1, 4**1023) <= net.upper
+    check_promise(pickle.loads(pickle.dumps(net)), threshold)
+
+
+def test_ctrl_c_leaves_a_stall_beside_a_fixed_toll_pending(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    net = incflow.IncrementalPNormFlow({"s": -1, "t": 1}, p=1024, threshold=0)
+    with monkeypatch.context() as patch:
+        patch.setattr(_tolls, "proved", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            net.add_edges(*tolled_stream())
+    assert net.reached_at is None
+    check_promise(net, 0)
