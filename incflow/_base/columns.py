@@ -48,7 +48,7 @@ def to_list(array: NDArray[Any]) -> list[Any]:
     return values
 
 
-def check_present(column: Any, name: str) -> None:
+def _check_present(column: Any, name: str) -> None:
     """Refuses None, which is how a column of pandas, Polars or Arrow shows an empty cell."""
     entries = np.asarray(column)
     if entries.dtype != object:
@@ -72,7 +72,7 @@ def label_column(column: Any, name: str) -> LabelColumn | tuple[Any]:
     ):
         return np.ascontiguousarray(entries, np.int64)
     if not isinstance(column, np.ndarray):
-        check_present(entries, name)
+        _check_present(entries, name)
     return to_list(entries)
 
 
