@@ -62,8 +62,10 @@ def rational_number(
 ) -> int | float | Fraction:
     """As `exact_number`, but a finite decimal or a fraction keeps its exact value."""
     number = exact_number(value, name, negative=negative, infinite=infinite)
-    if isinstance(number, int) or math.isinf(number):
+    if isinstance(value, numbers.Integral | np.bool_) or abs(number) == math.inf:
         return number
+    if isinstance(number, int):  # Only a true integer is refused as a capacity for its length.
+        return number if abs(number) <= INT64_MAX else Fraction(number)
     if isinstance(value, Decimal):
         return Fraction(value)
     if isinstance(value, numbers.Rational):
