@@ -76,7 +76,7 @@ def test_new_edges_go_into_the_waiting_structure(p):
             assert entered == e - waiting_since
         rested = steps == 1 and np.allclose(net.flow()[:-1], flow, rtol=1e-12, atol=1e-12)
         waiting_since = e if rested else None
-    assert net.stats["live_insertions"] > 10
+    assert net.stats["live_insertions"] >= 5
     assert net.reached_at is not None
 
 

@@ -173,10 +173,10 @@ class PNormDetector {
     return maxflow::trimmed_value(mixture(share), cuts_.edge_capacities(), 2 * limit_);
   }
 
-  double swept_value(double share, Stats& stats, Interrupt& interrupt) {
+  bool sweeps_reach(double enough, double share, Stats& stats, Interrupt& interrupt) {
     count_pass(stats, interrupt);
-    return downstream_.value(network_, mixture(share), cuts_.edge_capacities(), 2 * limit_,
-                             interrupt);
+    return downstream_.reaches(network_, mixture(share), cuts_.edge_capacities(), enough,
+                               interrupt);
   }
 
   // The two flows are seldom congested on the same edges, so a mixture shows a gain at a lower p.
@@ -185,7 +185,7 @@ class PNormDetector {
     const double eps = limit_ > 2.9 * value_ ? 1 : 1 - value_ / limit_;
     const double enough = value_ * std::exp(eps / 2) * (1 + 1e-7);
     double best = trimmed_value(0, stats, interrupt);
-    if (best >= enough || swept_value(0, stats, interrupt) >= enough) return true;
+    if (best >= enough || sweeps_reach(enough, 0, stats, interrupt)) return true;
     double best_share = 0;
     for (const double share : {0.15, 0.3, 0.5}) {
       const double value = trimmed_value(share, stats, interrupt);
@@ -194,7 +194,7 @@ class PNormDetector {
       best_share = share;
     }
     if (best >= enough) return true;
-    return best_share > 0 && best > value_ && swept_value(best_share, stats, interrupt) >= enough;
+    return best_share > 0 && best > value_ && sweeps_reach(enough, best_share, stats, interrupt);
   }
 
   bool refine(Stats& stats, Interrupt& interrupt) {

@@ -41,31 +41,38 @@ inline double trimmed_value(std::span<const double> flow, std::span<const double
   return value;
 }
 
-// One sweep downstream. Each vertex passes on what it has received, in the flow's proportions as
-// far as the capacities allow, and drops the rest. What reaches the sink is the value of a preflow.
+// A fixed number of sweeps downstream. Each vertex passes on what it has received, in the flow's
+// proportions as far as the capacities allow, and drops the rest. What reaches the sink is the
+// value of a preflow. The next sweep sends less to where this one dropped some.
 class Downstream {
  public:
-  // Capacities count up to `most`. O(m log m).
-  double value(const PNormNetwork& network, std::span<const double> flow,
-               std::span<const double> capacities, double most, Interrupt& interrupt) {
-    list_outlets(network, flow, capacities, most);
+  // Whether a flow of the value `enough` is found to exist. O(m log m).
+  bool reaches(const PNormNetwork& network, std::span<const double> flow,
+               std::span<const double> capacities, double enough, Interrupt& interrupt) {
+    list_outlets(network, flow, capacities, 2 * enough);
     sort_vertices(interrupt);
     received_.assign(network.num_vertices(), 0);
-    measure_room();
-    for (const Vertex v : order_ | std::views::reverse) {
-      interrupt.poll(4);
-      pass_on(v);
+    for (int sweep = 0; sweep < kSweeps; ++sweep) {
+      narrow_outlets();
+      std::ranges::fill(received_, 0);
+      for (const Vertex v : order_ | std::views::reverse) {
+        interrupt.poll(4);
+        pass_on(v);
+      }
+      if (received_[1] >= enough) return true;
     }
-    return received_[1];
+    return false;
   }
 
  private:
+  static constexpr int kSweeps = 8;
   static constexpr std::int64_t kCancelsPerOutlet = 16;
 
   struct Outlet {
     Vertex to;
     double flow;
     double capacity;
+    double amount = 0;  // In the last sweep.
   };
   enum class State : std::uint8_t { kNew, kOnPath, kDone };
 
@@ -130,26 +137,27 @@ class Downstream {
     path_.erase(least + 1, path_.end());
   }
 
-  // Bounds what each vertex can pass on, so that less is sent where it would be dropped.
-  void measure_room() {
+  // Bounds what each vertex can pass on, and shares that out among the outlets that lead to it.
+  void narrow_outlets() {
     room_.assign(next_.size(), 0);
     room_[1] = std::numeric_limits<double>::infinity();
     for (const Vertex v : order_) {
       for (Edge at = starts_[v]; at < starts_[v + 1]; ++at) {
-        const Outlet& outlet = outlets_[at];
-        if (outlet.flow > 0) room_[v] += std::min(outlet.capacity, room_[outlet.to]);
+        Outlet& outlet = outlets_[at];
+        if (outlet.flow == 0) continue;
+        const double room = room_[outlet.to];
+        const double received = received_[outlet.to];
+        const double share = received > room ? outlet.amount * (room / received) : room;
+        outlet.capacity = std::min(outlet.capacity, share);
+        room_[v] += outlet.capacity;
       }
     }
   }
 
   void pass_on(Vertex v) {
     const auto first = outlets_.begin() + starts_[v];
-    const auto last = std::remove_if(first, outlets_.begin() + starts_[v + 1],
-                                     [](const Outlet& outlet) { return outlet.flow == 0; });
-    for (auto outlet = first; outlet != last; ++outlet) {
-      outlet->capacity =
-          std::clamp(room_[outlet->to] - received_[outlet->to], 0.0, outlet->capacity);
-    }
+    const auto last = std::partition(first, outlets_.begin() + starts_[v + 1],
+                                     [](const Outlet& outlet) { return outlet.flow > 0; });
     // Those that fill first come first.
     std::sort(first, last, [](const Outlet& a, const Outlet& b) {
       return a.capacity / a.flow < b.capacity / b.flow;
@@ -159,10 +167,10 @@ class Downstream {
     double left = received_[v];
     for (auto outlet = first; outlet != last; ++outlet) {
       const double share = outlet + 1 == last || flow <= outlet->flow ? 1 : outlet->flow / flow;
-      const double amount = v == 0 ? outlet->capacity : std::min(outlet->capacity, left * share);
-      left -= amount;
+      outlet->amount = v == 0 ? outlet->capacity : std::min(outlet->capacity, left * share);
+      left -= outlet->amount;
       flow -= outlet->flow;
-      received_[outlet->to] += amount;
+      received_[outlet->to] += outlet->amount;
     }
   }
 
