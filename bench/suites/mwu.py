@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import math
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -19,16 +21,21 @@ import incflow
 from bench.maxflow_peers import or_tools
 from bench.native import run_program
 from bench.pnorm_peer import least_norm
-from bench.report import Settings, require, table
+from bench.report import Settings, require, table, timed
 from bench.streams import SINK, SOURCE, Stream, decoy, grid
 
 T = TypeVar("T")
 
 UNIT = {SOURCE: -1.0, SINK: 1.0}
 P, RTOL, EPS = 32, 1e-2, 0.2
-SAMPLES = 16
 ONE_SOLVE = f"`pnorm_flow`, grid, p = {P}"
-STREAMS = {f"Maximum flow, {family.__name__}": family for family in (grid, decoy)}
+GRID, DECOY = "Maximum flow, grid", "Maximum flow, decoy"
+SIZES = {
+    ONE_SOLVE: [10**3, 10**4, 4 * 10**4],
+    GRID: [10**4, 10**5, 2 * 10**5],
+    DECOY: [10**4, 10**5, 10**6],
+}
+QUICK_SIZES = [250, 500, 1000]
 COLUMNS = ["Seconds", "Steps", "Cycles per edge", "Updates per edge"]
 
 
@@ -37,6 +44,9 @@ class Run(NamedTuple):
     steps: int
     cycles: float
     updates: float
+
+
+Line = tuple[Sequence[float], Sequence[Run]]
 
 
 def _cpu_timed(job: Callable[[], T]) -> tuple[float, T]:
@@ -89,12 +99,29 @@ def _shapes(stream: Stream, shapes: Sequence[tuple[int, int]]) -> list[Run]:
     return runs
 
 
-def _solving_every_prefix(stream: Stream) -> float:
-    """The time of an OR-Tools solve after every insertion, from evenly spaced samples."""
-    start = time.thread_time()
-    for count in (np.arange(SAMPLES) + 0.5) / SAMPLES * len(stream.u):
-        or_tools(Stream(stream.n, *(column[: int(count)] for column in stream[1:])))
-    return (time.thread_time() - start) / SAMPLES * len(stream.u)
+def _command(*words: object) -> Any:
+    line = [sys.executable, "-m", "incflow", *map(str, words), "--json"]
+    return json.loads(subprocess.run(line, capture_output=True, check=True, text=True).stdout)
+
+
+def _messages(settings: Settings) -> str:
+    """The command on a public stream, whose maximum flow is 1272."""
+    file = settings.data / "CollegeMsg.txt.gz"
+    if not file.exists():
+        return f"{file.name} was not at hand."
+    options = "--source 323 --sink 9 --columns 1,2 --time 3 --method mwu"
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        proof, trace = Path(folder) / "proof", Path(folder) / "trace.csv"
+        for name, more in ("At the end", []), ("After every edge (`--trace`)", ["--trace", trace]):
+            words = ["maxflow", file, *options.split(), "--certificate", proof, *more]
+            seconds, found = timed(partial(_command, *words), repeats=1)
+            proven = _command("verify", proof)
+            require(found["lower"] <= proven["lower"] <= 1272, "the lower bound is wrong")
+            require(found["upper"] >= proven["upper"] >= 1272, "the upper bound is wrong")
+            rows.append([name, found["edges"], found["lower"], found["upper"], seconds])
+    caption = f"`incflow maxflow {file.name} {options}`, with a certificate that `verify` accepts:"
+    return f"{caption}\n\n" + table(["Bounds", "Edges", "Lower", "Upper", "Seconds"], rows)
 
 
 def _exponents(xs: Sequence[float], runs: Sequence[Run]) -> list[float]:
@@ -102,35 +129,38 @@ def _exponents(xs: Sequence[float], runs: Sequence[Run]) -> list[float]:
     return [float(slope) for slope in np.polyfit(np.log(xs), np.log(runs), 1)[0]]
 
 
-def _targets(sizes: Sequence[int], scaling: Mapping[str, Sequence[Run]]) -> str:
-    stream = grid(sizes[1], 0)
+def _targets(sizes: Mapping[str, Sequence[int]], scaling: Mapping[str, Sequence[Run]]) -> str:
+    edges = sizes[ONE_SOLVE][1]
+    stream = grid(edges, 0)
     clarabel, _ = _cpu_timed(lambda: least_norm(stream.u, stream.v, 1 / stream.capacity, UNIT, P))
     ratio = scaling[ONE_SOLVE][1].seconds / clarabel
-    goals = [(f"{ONE_SOLVE}, {sizes[1]:,} edges: time over Clarabel's", ratio, 10.0)]
+    goals = [(f"{ONE_SOLVE}, {edges:,} edges: time over Clarabel's", ratio, 10.0)]
+    edges = sizes[GRID][1]
+    static = min(_cpu_timed(partial(or_tools, grid(edges, 0)))[0] for _ in range(3))
+    ratio = scaling[GRID][1].seconds / static
+    goals.append((f"{GRID}, {edges:,} edges: time in OR-Tools solves", ratio, 250.0))
     for name, runs in scaling.items():
-        goals.append((f"{name}: exponent of time", _exponents(sizes, runs)[0], 1.35))
-    for name, family in STREAMS.items():
-        ratio = scaling[name][-1].seconds / _solving_every_prefix(family(sizes[-1], 0))
-        goals.append((f"{name}, {sizes[-1]:,} edges: time over OR-Tools after each", ratio, 1.0))
+        span = f"{sizes[name][0]:,} to {sizes[name][-1]:,} edges"
+        goals.append((f"{name}, {span}: exponent of time", _exponents(sizes[name], runs)[0], 1.35))
     rows = [[*goal, "yes" if goal[1] <= goal[2] else "no"] for goal in goals]
     return table(["Target", "Measured", "At most", "Met"], rows)
 
 
-def _plot(rows: Mapping[str, tuple[Sequence[float], Mapping[str, list[Run]]]], path: Path) -> None:
+def _plot(rows: Mapping[str, Mapping[str, Line]], path: Path) -> None:
     """One row of panels for each variable, with the fitted exponents in the legends."""
     figure = Figure(figsize=(11, 3 * len(rows)), layout="constrained")
-    for panels, (variable, (xs, lines)) in zip(
-        figure.subplots(len(rows), 3), rows.items(), strict=True
-    ):
+    for panels, (variable, lines) in zip(figure.subplots(len(rows), 3), rows.items(), strict=True):
         for panel, column in zip(panels, (0, 2, 3), strict=True):
-            for name, runs in lines.items():
+            for name, (xs, runs) in lines.items():
                 fit = f" (exponent {_exponents(xs, runs)[column]:.2f})" if xs[0] > 0 else ""
                 label = name.replace("`", "") + fit
                 panel.plot(xs, [each[column] for each in runs], "o-", label=label)
-            scale = "log" if xs[0] > 0 else "linear"
+            ticks = sorted({x for xs, _ in lines.values() for x in xs})
+            scale = "log" if ticks[0] > 0 else "linear"
             panel.set(xlabel=variable, ylabel=COLUMNS[column], xscale=scale, yscale=scale)
-            panel.set_xticks([], minor=True)
-            panel.set_xticks(xs, [f"{x:,g}" for x in xs])
+            if len(ticks) <= 4:
+                panel.set_xticks([], minor=True)
+                panel.set_xticks(ticks, [f"{x:,g}" for x in ticks])
             panel.legend(fontsize=7, loc="lower right")
     figure.savefig(path, dpi=100)
 
@@ -138,39 +168,42 @@ def _plot(rows: Mapping[str, tuple[Sequence[float], Mapping[str, list[Run]]]], p
 def run(settings: Settings) -> str:
     _solve(grid(100, 0))  # The first calls import modules.
     _track(grid(100, 0))
-    sizes = [250, 500, 1000] if settings.quick else [10**3, 10**4, 10**5]
-    jobs: dict[str, Callable[[int], Run]] = {ONE_SOLVE: lambda m: _solve(grid(m, 0))}
-    for name, family in STREAMS.items():
-        jobs[name] = partial(lambda family, m: _track(family(m, 0)), family)
+    sizes = dict.fromkeys(SIZES, QUICK_SIZES) if settings.quick else SIZES
+    jobs: dict[str, Callable[[int], Run]] = {
+        ONE_SOLVE: lambda m: _solve(grid(m, 0)),
+        GRID: lambda m: _track(grid(m, 0)),
+        DECOY: lambda m: _track(decoy(m, 0)),
+    }
     with ThreadPoolExecutor(2) as pool:  # The largest runs take minutes.
-        largest = list(pool.map(lambda job: job(sizes[-1]), jobs.values()))
+        largest = list(pool.map(lambda name: jobs[name](sizes[name][-1]), jobs))
     scaling = {
-        name: [*map(job, sizes[:-1]), last]
+        name: [*map(job, sizes[name][:-1]), last]
         for (name, job), last in zip(jobs.items(), largest, strict=True)
     }
 
-    small = 3 * sizes[0]
+    small = 3 * sizes[ONE_SOLVE][0]
     stream = grid(small, 0)
     inverses = [2.5, 5, 10, 20]
     by_eps = [_track(stream, 1 / inverse) for inverse in inverses]
     depths, counts = [0, 1, 2, 3], [1, 2, 4]
     by_shape = {count: _shapes(stream, [(depth, count) for depth in depths]) for count in counts}
 
-    panels: dict[str, tuple[Sequence[float], Mapping[str, list[Run]]]] = {
-        "edges": (sizes, scaling),
-        "1 / eps": (inverses, {"Maximum flow, grid": by_eps}),
-        "depth": (depths, {f"chains = {count}": runs for count, runs in by_shape.items()}),
+    panels: dict[str, Mapping[str, Line]] = {
+        "edges": {name: (sizes[name], runs) for name, runs in scaling.items()},
+        "1 / eps": {GRID: (inverses, by_eps)},
+        "depth": {f"chains = {count}": (depths, runs) for count, runs in by_shape.items()},
     }
     _plot(panels, settings.folder / "mwu_scaling.png")
     size_rows = [
         [name, size, *each]
         for name, runs in scaling.items()
-        for size, each in zip(sizes, runs, strict=True)
+        for size, each in zip(sizes[name], runs, strict=True)
     ]
     eps_rows = [[1 / inverse, *each] for inverse, each in zip(inverses, by_eps, strict=True)]
     shape_rows = [[depth, count, *by_shape[count][depth]] for depth in depths for count in counts]
     parts = [
         _targets(sizes, scaling),
+        _messages(settings),
         f"By size, at rtol = {RTOL} and eps = {EPS}:",
         table(["Work", "Edges", *COLUMNS], size_rows),
         f"By eps, for maximum flow on a grid of {small:,} edges:",
