@@ -185,7 +185,8 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         stalled, last = self._core, self._core.num_edges - 1
         # Until this is done, the tracker holds a core with work pending, in case of Ctrl-C.
         waiting = _state.rewound(stalled, self._settings, last)
-        waiting.append(*(column.item(last) for column in stalled.edges()))
+        edge: list[Any] = [column.item(last) for column in stalled.edges()]
+        waiting.append(*edge)
         self._core = waiting
         threshold, goal = (to_mpfr(self._settings[key]) for key in ("threshold", "goal"))
         for state in _tolls.narrowing(stalled, self._settings, 1e-2):
