@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -112,6 +112,8 @@ class EdgeList:
     two_way: bool = field(default=False, kw_only=True)
     # The rest is the readers' own. With `loose_labels`, the terminals 1 and "1" are one vertex.
     loose_labels: bool = field(default=False, kw_only=True)
+    # The vertices that have a name beside their identifier, by that name.
+    aliases: Mapping[str, Hashable] | None = field(default=None, kw_only=True)
     exact: Exact | None = field(default=None, kw_only=True)
     exact_reverse: Exact | None = field(default=None, kw_only=True)
     spare: Spare | None = field(default=None, kw_only=True)
@@ -170,9 +172,14 @@ class EdgeList:
         return replace(self, weight=weight, spare=spare, **parts)
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """The columns `u`, `v`, `weight`, and any `reverse`, `time` and `until`, for a frame."""
+        """The columns `u`, `v`, `weight`, and any `reverse`, `time` and `until`, for a frame.
+
+        There is also `conductance`, where that is not `weight`.
+        """
         names = "u", "v", "weight", "reverse", "time", "until"
-        return {name: column for name in names if (column := getattr(self, name)) is not None}
+        table = {name: column for name in names if (column := getattr(self, name)) is not None}
+        conductance = self.conductance
+        return table if conductance is self.weight else table | {"conductance": conductance}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"version": _PICKLE_VERSION}

@@ -15,7 +15,14 @@ from incflow.graphs.arcs import is_mirrored, stable_order
 from incflow.graphs.directions import Directions, Rows
 from incflow.graphs.faults import LineError
 from incflow.graphs.labels import label_array
-from incflow.graphs.names import direction_words, looks_like_times
+from incflow.graphs.names import (
+    WEIGHT_WORDS,
+    direction_words,
+    looks_like_keys,
+    looks_like_times,
+    plain,
+    tells_direction,
+)
 from incflow.graphs.request import Request
 from incflow.graphs.roles import assign_roles
 from incflow.graphs.table import Ends, Heading, Kind, Table, Values
@@ -94,7 +101,8 @@ class Assembler:
 
     def finish(self, rows: Rows) -> EdgeList:
         """The edges, in order of time, with their directions settled."""
-        self._check_for_times(rows.edges)
+        if self._is_first:
+            self._check_guess(rows.edges)
         self._raise_doubts(rows)
         if (time := rows.edges.time) is not None and len(time):
             if not (time[1:] >= time[:-1]).all():
@@ -187,13 +195,22 @@ class Assembler:
                 self._doubt = doubt
                 warn(doubt)
 
-    def _check_for_times(self, edges: EdgeList) -> None:
-        roles = self.roles
-        if not (self._is_first and roles.weighing.guessed and roles.time is None):
+    def _check_guess(self, edges: EdgeList) -> None:
+        """Weights that only their place made so may be something else."""
+        roles, request = self.roles, self._request
+        if not roles.weighing.guessed or (position := roles.weighing.position) is None:
             return
-        if roles.weighing.position is not None and looks_like_times(edges.weight):
-            positions = roles.u, roles.v, roles.weighing.position
-            raise times_as_weights(self._heading, self._request, positions, str(edges.weight[0]))
+        if roles.time is None and looks_like_times(edges.weight):
+            positions = roles.u, roles.v, position
+            raise times_as_weights(self._heading, request, positions, str(edges.weight[0]))
+        name = self._heading.name(position)
+        could_be_keys = self._heading.names is not None and plain(name) not in WEIGHT_WORDS
+        if could_be_keys and looks_like_keys(edges.u, edges.v, edges.weight):
+            warn(
+                f"column {name} is taken as the weights, though it counts parallel edges from 0, "
+                f"as the keys of a NetworkX multigraph do. Give {request.give(weight=False)} to "
+                f"count edges, or {request.give(weight=name)} to confirm"
+            )
 
     def _read_times(self, table: Table, rows: Rows) -> None:
         roles, time, until = self.roles, None, None
@@ -243,13 +260,16 @@ class Assembler:
                 rows.ignored = f"column {naming.name!r} gives the way back a weight of its own"
         if roles.direction is not None:
             name = self._heading.name(roles.direction)
-            known = direction_words(name)
-            codes, is_flag = read_directions(table.column(roles.direction), known), "true" in known
-            for row in np.flatnonzero(codes == UNKNOWN)[: int(bool(request.directed))]:
-                raise self._fault(table, row, f"{name!r} is neither directed nor undirected")
+            codes = read_directions(table.column(roles.direction), direction_words(name))
+            # OpenStreetMap's word, whose two-way streets often have a row for each direction.
+            is_flag = plain(name) == "oneway"
+            if request.directed and tells_direction(name, self._heading.peek(roles.direction)):
+                for row in np.flatnonzero(codes == UNKNOWN)[:1]:
+                    message = f"{name!r} is neither directed nor undirected. An arc runs from the "
+                    raise self._fault(table, row, message + "first end to the second")
             rows.both = codes == TWO_WAY if not len(has_back) else (codes == TWO_WAY) & ~has_back
             if ((codes == ONE_WAY) | (codes == UNKNOWN)).any():
-                rows.ignored = rows.ignored or f"column {name!r} marks edges as one-way"
+                rows.ignored = rows.ignored or f"column {name!r} gives edges a direction"
         if not self._live and is_used and (is_flag or not request.directed):
             rows.forget_listed_ways_back()
         if table.both is not None:

@@ -110,11 +110,11 @@ def _table(graph: Any, request: Request) -> Table:
         if request.columns is None and matrices.is_adjacency(graph):
             labels = graph.index.tolist()
             return matrices.from_matrix(graph[labels].to_numpy(), request, labels)
-        return frames.from_pandas(graph)
+        return frames.from_pandas(graph, request)
     if is_a(graph, "polars", "DataFrame"):
         return frames.from_polars(graph)
     if is_a(graph, "pyarrow", "Table", "RecordBatch"):
-        return frames.from_arrow(graph.schema.names, graph.column)
+        return frames.from_arrow(graph.schema, graph.column, request)
     if is_a(graph, "networkx", "Graph"):
         return objects.from_networkx(graph, request)
     if is_a(graph, "networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView"):

@@ -38,10 +38,11 @@ _ELAPSED = re.compile(
 _AMOUNT = r"\d{1,10}(?:\.\d+)?"
 # As in 3 days, 1h 30m and ISO 8601's P1DT90S.
 _SPAN = re.compile(
-    rf"(?=.*\d)(?P<minus>-)?(?:p(?=.*[dt]))?(?:(?P<d>{_AMOUNT}) ?d(?:ays?)? ?)?t?"
-    rf"(?:(?P<h>{_AMOUNT}) ?h ?)?(?:(?P<m>{_AMOUNT}) ?m(?:in)? ?)?(?:(?P<s>{_AMOUNT}) ?s)?"
+    rf"(?=.*\d)(?P<minus>-)?(?:p(?=.*[dt]))?(?:(?P<d>-?{_AMOUNT}) ?d(?:ays?)? ?)?t?"
+    rf"(?:(?P<h>{_AMOUNT}) ?h ?)?(?:(?P<m>{_AMOUNT}) ?m(?:in)? ?)?(?:(?P<s>{_AMOUNT}) ?s ?)?"
+    rf"(?:(?P<ms>{_AMOUNT}) ?ms)?"
 )
-_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
+_MILLISECONDS = {"d": 86_400_000, "h": 3_600_000, "m": 60_000, "s": 1000, "ms": 1}
 _ORDERS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}"}
 
 # Microseconds since 1970, and whether the time has a zone.
@@ -170,8 +171,8 @@ def is_date(raw: bytes) -> bool:
 def _elapsed(text: str, *patterns: re.Pattern[str]) -> int | None:
     """In microseconds, if `text` is a span of time."""
     for found in filter(None, (pattern.fullmatch(text) for pattern in patterns)):
-        parts = (Decimal((found[x] or "0").replace(",", ".")) * n for x, n in _SECONDS.items())
-        total = int(sum(parts) * 10**6)
+        parts = {x: (found.groupdict().get(x) or "0").replace(",", ".") for x in _MILLISECONDS}
+        total = int(1000 * sum(Decimal(parts[x]) * n for x, n in _MILLISECONDS.items()))
         return None if abs(total) > 2**62 else -total if found["minus"] else total
     return None
 

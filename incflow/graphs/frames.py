@@ -12,10 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._core.io import gather
+from incflow.errors import warn
 from incflow.graphs.labels import table_labels
-from incflow.graphs.names import find_ends
+from incflow.graphs.names import ROW_NUMBERS, find_ends, listing, plain
+from incflow.graphs.request import Request
 from incflow.graphs.roles import names_a_weight
 from incflow.graphs.table import PEEKED, Ends, Heading, Table, Values
+from incflow.graphs.weighing import IDENTIFIER
 
 
 def frame_table(
@@ -44,14 +47,31 @@ def frame_labels(u: NDArray[Any], v: NDArray[Any]) -> Ends:
             is_missing = end != end if end.dtype.kind == "f" else end == ""
             for row in np.flatnonzero(is_missing)[:1]:
                 raise ValueError(f"an end of the edge has no value in row {row}")
+    _check_padding(u, v)
     return table_labels(u, v)
 
 
-def from_pandas(frame: Any) -> Table:
+def _check_padding(u: NDArray[Any], v: NDArray[Any]) -> None:
+    """A file's reader would remove it. Only the first rows tell whether to look for it."""
+    first = (*u[: 10 * PEEKED].tolist(), *v[: 10 * PEEKED].tolist())
+    if not any(isinstance(x, str) and x != x.strip() for x in first):
+        return
+    seen: dict[str, str] = {}
+    for label in itertools.chain(u.tolist(), v.tolist()):
+        if isinstance(label, str) and (twin := seen.setdefault(label.strip(), label)) != label:
+            warn(
+                f"the labels {twin!r} and {label!r} differ only in padding, and are two vertices. "
+                "Strip them if they are one"
+            )
+            return
+
+
+def from_pandas(frame: Any, request: Request) -> Table:
     """The levels of the index count as further columns, after the frame's own."""
     index, names = frame.index, list(frame.columns)
     count = len(names)
-    levels = [i for i, x in enumerate(index.names) if index.nlevels > 1 or x is not None]
+    is_telling = index.nlevels > 1 or index.name is not None or index.dtype.kind == "O"
+    levels = list(range(index.nlevels * is_telling))
     levels = [i for i in levels if index.names[i] not in names or index.names[i] is None]
     names += [f"level_{i}" if index.names[i] is None else index.names[i] for i in levels]
 
@@ -60,24 +80,52 @@ def from_pandas(frame: Any) -> Table:
             return _of_pandas(frame.iloc[:, position])
         return _of_pandas(index.get_level_values(levels[position - count]).to_series())
 
-    ends = None
-    if levels and find_ends(names[:count]) is None:
-        ends = find_ends(names)
-        if ends is None and len(levels) > 1 and _index_holds_ends(names[:count], read):
-            ends = count, count + 1
+    return _indexed_table(names, count, read, request)
+
+
+def _indexed_table(
+    names: list[Any], count: int, read: Callable[[int], Values], request: Request
+) -> Table:
+    """The columns from `count` on are an index, which has no role unless it holds the ends."""
+    ends, read = None, functools.cache(read)
+    if len(names) > count and find_ends(names[:count]) is None:
+        ends = find_ends(names) or (None if request.columns else _ends_in_index(names, count, read))
     aside = set(range(count, len(names))).difference(ends or ())
     return frame_table(names, len(names), read, ends=ends, aside=aside, lenient=ends is not None)
 
 
-def _index_holds_ends(names: list[Any], read: Callable[[int], Values]) -> bool:
-    """Whether its first two levels are more like ends than the first two columns are."""
-    if len(names) < 2 or any(map(names_a_weight, names[:2])):
-        return True
+def _ends_in_index(
+    names: list[Any], count: int, read: Callable[[int], Values]
+) -> tuple[int, int] | None:
+    """Two levels, or one and the first column, if they are more like ends than two columns are."""
+    ends = count, count + 1 if len(names) > count + 1 else 0
+    if count < 2 or any(map(names_a_weight, names[:2])):
+        is_own = ends[1] or (count and not names_a_weight(names[0]))
+        return ends if is_own and (ends[1] or plain(names[count]) not in ROW_NUMBERS) else None
 
-    def share_labels(first: int) -> bool:
-        return not set(read(first).entries.tolist()).isdisjoint(read(first + 1).entries.tolist())
+    def share_labels(*pair: int) -> bool:
+        one, other = (read(i).entries.tolist() for i in pair)
+        return one != other and not set(one).isdisjoint(other)
 
-    return share_labels(len(names)) and not share_labels(0)
+    def is_text(position: int) -> bool:
+        return all(isinstance(x, str) for x in read(position).entries[:1])
+
+    levels, columns = [str(names[i]) for i in ends], names[:2]
+    is_named = not any(plain(x) in ROW_NUMBERS or IDENTIFIER.search(x) for x in levels)
+    theirs, own = share_labels(*ends), share_labels(0, 1)
+    is_likely = theirs and (is_text(count) or (is_named and ends[1]))
+    if is_likely and not own and (ends[1] or not is_text(1)):
+        return ends
+    is_possible = theirs or (is_text(count) and is_text(ends[1]) and not is_text(1))
+    if not is_named or not is_possible or (own and not (theirs and ends[1])):
+        return None
+    # Two named levels that share labels are more often the ends than not.
+    taken, other = (levels, columns) if own else (columns, levels)
+    warn(
+        f"{listing(taken)} are taken as the ends, though {listing(other)} could be. Choose with "
+        f"incflow.as_edges(graph, columns={taken!r}) or columns={other!r}"
+    )
+    return ends if own else None
 
 
 def _of_pandas(series: Any) -> Values:
@@ -104,8 +152,11 @@ def from_polars(frame: Any) -> Table:
     return frame_table(list(frame.columns), frame.width, read)
 
 
-def from_arrow(names: Sequence[str], column: Callable[[int], Any]) -> Table:
-    """`column` gives an Arrow array, which may be in chunks."""
+def from_arrow(schema: Any, column: Callable[[int], Any], request: Request) -> Table:
+    """`column` gives an Arrow array, which may be in chunks. pandas stores its index last."""
+    names = list(schema.names)
+    index = [x for x in (schema.pandas_metadata or {}).get("index_columns", ()) if x in names]
+    count = len(names) - len(index) * (names[len(names) - len(index) :] == index)
 
     def read(position: int) -> Values:
         array = column(position)
@@ -116,7 +167,7 @@ def from_arrow(names: Sequence[str], column: Callable[[int], Any]) -> Table:
         entries = [part.entries.astype(object) if is_mixed else part.entries for part in parts]
         return Values(np.concatenate(entries), np.concatenate([part.missing for part in parts]))
 
-    return frame_table(list(names), len(names), read)
+    return _indexed_table(names, count, read, request)
 
 
 def _of_arrow(array: Any) -> Values:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections import Counter
 from collections.abc import (
-    Hashable,
     Iterable,
     Iterator,
     KeysView,
@@ -28,6 +26,7 @@ from incflow.edges import Weights
 from incflow.errors import warn
 from incflow.graphs import frames
 from incflow.graphs.labels import label_array, table_labels, whole_labels
+from incflow.graphs.names import Sureness, looks_like_keys, meaning_of
 from incflow.graphs.objects import from_attributes, is_a
 from incflow.graphs.request import Request
 from incflow.graphs.table import Kind, Table, Values, fixed_table
@@ -67,29 +66,16 @@ def from_plain(graph: Any, request: Request) -> Table:
             return _from_columns(request, *items)
     if not fits_rows:
         raise ValueError("graph must hold (u, v) or (u, v, weight), as columns or in each row")
-    if _count_parallels(items) and request.weight is not False:
-        warn(
-            "the third entries are taken as weights, though they count parallel edges from 0, as "
-            "the keys of a NetworkX multigraph do. Pass the graph itself, or give weight=False"
-        )
-    return _from_rows(items, request)
-
-
-def _count_parallels(rows: list[Any]) -> bool:
-    """Whether the third entries are 0 for the first edge of each pair, 1 for the second..."""
-    counts: Counter[Hashable] = Counter()
-    for row in rows:
-        if (
-            len(row) != 3
-            or type(row[2]) is not int
-            or not all(isinstance(x, Hashable) for x in row)
-        ):
-            return False
-        if row[2] != counts[pair := (row[0], row[1])]:
-            return False
-        counts[pair] += 1
-    # A few rows of small integers could do so by chance.
-    return len(counts) < len(rows) and (len(rows) > 4 or type(rows[0][0]) is not int)
+    table = _from_rows(items, request)
+    if request.weight is None and table.heading.weight is not None:
+        u, v, third = (table.column(i) for i in range(3))
+        if looks_like_keys(u.entries, v.entries, third.values):  # type: ignore[union-attr]
+            warn(
+                "the third entries are taken as weights, though they count parallel edges from 0, "
+                "as the keys of a NetworkX multigraph do. Pass the graph itself, or give "
+                "weight=False"
+            )
+    return table
 
 
 def from_edge_view(view: Any, request: Request) -> Table:
@@ -99,6 +85,8 @@ def from_edge_view(view: Any, request: Request) -> Table:
     rows = [(*row[:2], *row[2 + has_keys :]) for row in view]
     names = "EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView"
     kind = Kind.EDGES if is_a(view, views, *names) else Kind.DIRECTED_ROWS
+    if isinstance(name := getattr(view, "_data", None), str) and meaning_of(name)[0]:
+        rows = [(u, v, {name: value}) for u, v, value in rows]  # as of edges(data="resistance")
     return replace(_from_rows(rows, request), kind=kind)
 
 
@@ -183,6 +171,14 @@ def _from_rows(rows: list[Any], request: Request) -> Table:
 
 def _from_columns(request: Request, u: Any, v: Any, weight: Any = 1) -> Table:
     weights = weights_of_column(weight, request)
+    meaning, sureness = meaning_of(name := getattr(weight, "name", None))
+    is_open = request.problem == "resistance" and not request.weights and request.weight is None
+    if is_open and meaning == "resistance" and sureness <= Sureness.LETTER:
+        # Its inverse would have the same name.
+        warn(
+            f"the column {name!r} is taken as conductances. Give weights='resistance' to invert "
+            "it, or weights='conductance' to confirm"
+        )
     tails, heads, (values,) = broadcast(u, v, {"weight": weights.values})
     exact = weights.exact
     if exact is not None and not weights.values.ndim:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ from typing import Any
 
 from incflow.errors import warn
 from incflow.graphs.names import (
+    INDEX_NAMES,
     ROW_NUMBERS,
     Sureness,
+    could_tell_direction,
     direction_words,
     find_column,
     find_ends,
@@ -19,12 +22,12 @@ from incflow.graphs.names import (
     meaning_of,
     plain,
     reversed_name,
+    tells_direction,
 )
+from incflow.graphs.numbers import is_number
 from incflow.graphs.request import Request
 from incflow.graphs.table import Heading
 from incflow.graphs.weighing import Weigher, Weighing, undecided
-
-_ANY_WEIGHT = ("", "capacity", "cap", "weight")
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def assign_roles(heading: Heading, request: Request) -> Roles:
     weight = given[2] if len(given) == 3 else find(request.weight, "weight")
     taken = {*given, weight, time, until, *heading.aside}
     free = [i for i in range(heading.width) if i not in taken]
-    direction = next((i for i in free if _tells_direction(heading, i)), None)
+    direction = _direction_column(heading, free)
     backs = _reverse_columns(heading, free)
     free = [i for i in free if i != direction]
 
@@ -88,6 +91,7 @@ def assign_roles(heading: Heading, request: Request) -> Roles:
 def _finder(heading: Heading, request: Request) -> Callable[[Any, str], int | None]:
     names, width = heading.names, heading.width
     by_position = _are_positions(heading, request)
+    is_counted = all(map(_is_numeral, request.columns or [None]))
 
     def find(wanted: Any, option: str) -> int | None:
         if wanted is None or wanted is False:
@@ -97,8 +101,8 @@ def _finder(heading: Heading, request: Request) -> Callable[[Any, str], int | No
                 f"{request.flag(option)} is {getattr(request, option)!r}, but this graph has no "
                 "named attributes or columns"
             )
-        if by_position and _is_numeral(wanted):
-            return int(wanted) - 1
+        if by_position and (_is_numeral(wanted) or (is_counted and type(wanted) is int)):
+            return find_column(wanted, None, width, request.flag(option))
         if heading.attributes and names and option != "columns":
             attributes = {x: i for i, x in enumerate(names) if i not in (heading.ends or ())}
             if wanted in attributes:
@@ -116,9 +120,19 @@ def _is_numeral(wanted: Any) -> bool:
     return isinstance(wanted, str) and wanted.strip().isdecimal() and len(wanted) < 10
 
 
+def _has_default_names(heading: Heading) -> bool:
+    """Whether they are 0, 1, 2..., as pandas calls columns without a name."""
+    return list(map(str, heading.names or ())) == list(map(str, range(heading.width)))
+
+
 def _are_positions(heading: Heading, request: Request) -> bool:
     """Whether text such as "1,2,3" counts the columns, where their names are numbers too."""
     wanted = [int(x) for x in request.wanted if _is_numeral(x)]
+    if request.columns == [1, 2, 3] and list(heading.names or ())[:4] == [0, 1, 2, 3]:
+        warn(
+            "columns=[1, 2, 3] is taken as the frame's own names, which start at 0. To count from "
+            "1, give columns='1,2,3'; to confirm, columns='2,3,4'"
+        )
     if not wanted or not heading.names or not all(1 <= x <= heading.width for x in wanted):
         return False
     places = {str(name).strip(): i + 1 for i, name in enumerate(heading.names)}
@@ -126,7 +140,7 @@ def _are_positions(heading: Heading, request: Request) -> bool:
         return False
     if any(str(x) not in places for x in wanted):
         return True
-    if all(isinstance(name, numbers.Integral) for name in heading.names):
+    if _has_default_names(heading) or all(isinstance(x, numbers.Integral) for x in heading.names):
         return True
     if len(wanted) == len(request.wanted):
         warn(
@@ -147,25 +161,58 @@ def _ends(
         return ends
     free = [i for i in free if i not in backs]
     keys = [plain(name) for name in names] if names else ["?"] * heading.width
-    while len(free) > 2 and keys[free[0]] in ("", "unnamed0", "index", "indexlevel0"):
+    while len(free) > 2 and keys[free[0]] in INDEX_NAMES:
         free = free[1:]
     is_unsure = len(free) > 3 or (len(free) == 3 and keys[free[0]] in ROW_NUMBERS)
     if len(free) < 2 or is_unsure or any(names and names_a_weight(names[i]) for i in free[:2]):
         raise undecided("the two ends and the weight", heading, request)
+    if names and not request.is_file:
+        _check_names(heading, [str(name) for name in names], free)
     return free[0], free[1]
+
+
+def _check_names(heading: Heading, names: list[str], free: list[int]) -> None:
+    """A frame's reader makes names of a file's first row, whatever it holds."""
+    if all(x == str(int(names[free[0]] == "1") + i) for i, x in enumerate(names[free[0] :])):
+        return
+    if len(names) > 3 and list(map(str, heading.peek(0))) == names[1:]:
+        raise ValueError(
+            "the frame is an adjacency matrix whose first column holds the labels: make that its "
+            "index, as pandas.read_csv(path, index_col=0) does"
+        )
+    if len(free) > 2:
+        is_row = is_number(names[free[2]].encode(errors="replace"))
+    else:
+        is_row = any(
+            str(x) in (names[free[0]], names[free[1]]) for i in free for x in heading.peek(i)
+        )
+    if is_row:
+        warn(
+            f"the names of the columns ({listing(names)}) look like an edge, which is then left "
+            "out. If its file has no header, read that with incflow.read_edges, or with "
+            "header=None in pandas; else rename the columns"
+        )
 
 
 def names_a_weight(name: Any) -> bool:
     return plain(name) == "weight" or meaning_of(name)[1] <= Sureness.QUALIFIED
 
 
-def _tells_direction(heading: Heading, position: int) -> bool:
-    if not heading.names or position in (heading.ends or ()):
-        return False
-    if not (known := direction_words(heading.names[position])):
-        return False
-    values = heading.peek(position)
-    return not values or any(plain(value) in known for value in values)
+def _direction_column(heading: Heading, free: list[int]) -> int | None:
+    """The first that tells directions in known words; failing that, one that is called so."""
+    names = heading.names or ()
+    found = [
+        i for i in free if names and i not in (heading.ends or ()) and direction_words(names[i])
+    ]
+    known = (i for i in found if tells_direction(names[i], heading.peek(i)))
+    called = (i for i in found if could_tell_direction(names[i], heading.peek(i)))
+    return next(itertools.chain(known, called), None)
+
+
+def _is_any_weight(key: str) -> bool:
+    """Whether the reverse of this is the way back, whatever the weights are called."""
+    is_capacity = meaning_of(key.replace("capacity", "capacity "))[0] == "capacity"
+    return is_capacity or key in ("", "cap", "weight")
 
 
 def _reverse_columns(heading: Heading, free: list[int]) -> dict[int, str]:
@@ -173,11 +220,12 @@ def _reverse_columns(heading: Heading, free: list[int]) -> dict[int, str]:
     if not (names := heading.names):
         return {}
     found = {i: name for i in free if (name := reversed_name(names[i])) is not None}
-    forward = {*_ANY_WEIGHT, *map(forward_name, names)} if found else set()
+    forward = set(map(forward_name, names)) if found else set()
     return {
         i: name
         for i, name in found.items()
-        if name in forward and not any(plain(x) in ("true", "false") for x in heading.peek(i))
+        if (name in forward or _is_any_weight(name))
+        and not any(plain(x) in ("true", "false") for x in heading.peek(i))
     }
 
 
@@ -190,7 +238,7 @@ def _reverse_of(
     others = {i: name for i, name in backs.items() if i != weighing.position}
     found = [i for i, name in others.items() if name == own]
     if not found and request.problem != "resistance":
-        found = [i for i, name in others.items() if name in _ANY_WEIGHT]
+        found = [i for i, name in others.items() if _is_any_weight(name)]
     if len(found) > 1 and request.directed:
         names = listing([heading.names[i] for i in found])
         raise ValueError(f"several columns could hold the way back: {names}. Rename all but one")

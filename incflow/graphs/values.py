@@ -20,7 +20,7 @@ from incflow._base.columns import number_column, to_list
 from incflow.edges import Weights
 from incflow.graphs.cells import AS_AMOUNT, AS_TEXT, AS_VALUE, Cells, cells_of, decoded, spelled
 from incflow.graphs.dates import TimeReader
-from incflow.graphs.names import plain
+from incflow.graphs.names import direction_key
 from incflow.graphs.numbers import NumberReader
 from incflow.graphs.request import Request
 from incflow.graphs.table import Column, Values
@@ -231,16 +231,15 @@ class MomentReader:
         return until
 
 
-def read_directions(column: Column, known: dict[str, bool]) -> NDArray[np.uint8]:
+def read_directions(column: Column, known: dict[str, bool | None]) -> NDArray[np.uint8]:
     """EMPTY, ONE_WAY, TWO_WAY or UNKNOWN for each cell. `known` says which words are one-way."""
 
     @functools.cache
     def code(text: str) -> int:
         if text.strip().lower() in _NOTHING:
             return EMPTY
-        if text.startswith("-") or (key := plain(text)) not in known:
-            return UNKNOWN
-        return ONE_WAY if known[key] else TWO_WAY
+        is_one_way = known.get(direction_key(text))
+        return UNKNOWN if is_one_way is None else ONE_WAY if is_one_way else TWO_WAY
 
     if isinstance(column, Cells):
         texts = [decoded(column.texts[number]) for number in range(len(column.texts))]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import numbers
+import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Set
 from typing import Any
@@ -64,6 +65,8 @@ def find_vertex(edges: EdgeList, label: Any, name: str) -> Any:
         return label
     absent = sorted(_absent(edges, labels), key=repr)
     others = {x: _other_spelling(x) if edges.loose_labels else x for x in absent}
+    if edges.aliases:
+        others |= {x: edges.aliases[str(x)] for x in absent if str(x) in edges.aliases}
     lacking = _absent(edges, set(others.values())) if absent and edges.loose_labels else absent
     for x in absent:
         if others[x] in lacking:
@@ -80,7 +83,9 @@ def check_vertex(edges: EdgeList, label: Hashable | Set[Any], name: str) -> None
 
 def _other_spelling(label: Any) -> Any:
     if isinstance(label, str):
-        return label if (number := whole_number(label)) is None else number
+        is_float = re.fullmatch(r"-?\d+\.\d+", label) and str(float(label)) == label
+        number = whole_number(label)
+        return number if number is not None else float(label) if is_float else label
     return as_text(label) if isinstance(label, numbers.Real) else label
 
 
@@ -106,9 +111,9 @@ def remark_on_labels(labels: Iterable[Hashable]) -> None:
 
 def vertices_near(edges: EdgeList, label: Any) -> list[Any]:
     """The graph's vertices; of very many integers, the extremes and those closest to `label`."""
-    if edges.u.dtype.kind != "i" or edges.v.dtype.kind != "i":
-        declared = edges.declared[:_MOST_COMPARED]
-        return list(dict.fromkeys([*edges.u.tolist(), *edges.v.tolist(), *declared]))
+    if edges.u.dtype.kind != "i" or edges.v.dtype.kind != "i" or edges.aliases:
+        others = [*edges.declared[:_MOST_COMPARED], *(edges.aliases or ())]
+        return list(dict.fromkeys([*edges.u.tolist(), *edges.v.tolist(), *others]))
     numbers = np.sort(np.concatenate([edges.u, edges.v]))
     numbers = numbers[np.r_[True, numbers[1:] != numbers[:-1]][: len(numbers)]]
     wanted = _spelled_integer(label) or 0

@@ -20,6 +20,7 @@ from incflow.graphs.names import (
     meaning_of,
     names_a_time,
     plain,
+    reversed_name,
 )
 from incflow.graphs.numbers import is_number
 from incflow.graphs.request import Request
@@ -45,7 +46,8 @@ _FOR_CONDUCTANCE: list[_Rank] = [
     ("capacity", Sureness.QUALIFIED),
 ]
 _ELECTRICAL = ("conductance", "resistance")
-_IDENTIFIER = re.compile(r"([_ ](id|ID)|Id)$")
+IDENTIFIER = re.compile(r"([_ ](id|ID)|Id)$")
+_NAMELESS = re.compile(r"(unnamed\d+)?")
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,12 @@ class Weigher:
         names = heading.names
         self._keys = keys = [plain(name) for name in names] if names else ["?"] * heading.width
         # A nameless column after the ends is more likely a weight than row numbers.
+        rest = [i for i in rest if keys[i] not in ROW_NUMBERS or (not keys[i] and i > min(ends))]
+        # A frame has an empty column where its file's rows end with a delimiter.
         self._rest = [
-            i for i in rest if keys[i] not in ROW_NUMBERS or (not keys[i] and i > min(ends))
+            i
+            for i in rest
+            if request.is_file or not _NAMELESS.fullmatch(keys[i]) or heading.peek(i)
         ]
 
     def given(
@@ -118,10 +124,10 @@ class Weigher:
         if keys[position] == "weight" and not (names and meaning_of(names[position])[0]):
             return _WEIGHT
         rank = meaning_of(names[position]) if names else (None, Sureness.NONE)
-        if rank == _LETTER:
+        if rank[0] == "resistance" and len(key := keys[position]) <= 2:
             # x beside y is a coordinate, and p, q, r are just three letters.
             run = "".join(keys[i] for i in (*self._ends, position))
-            if (keys[position] != "r" and "y" in keys) or run in ("pqr", "vwx"):
+            if (key[:1] in ("x", "z") and f"y{key[1:]}" in keys) or run in ("pqr", "vwx"):
                 return None, Sureness.NONE
         return rank
 
@@ -134,24 +140,29 @@ class Weigher:
         ranks = {
             i: rank
             for i, rank in ranks.items()
-            if rank in order and (rank[1] == Sureness.EXACT or self._holds_numbers(i))
+            if rank[0] and (rank[1] == Sureness.EXACT or self._holds_numbers(i))
         }
         for rank in order:
-            found = [i for i in ranks if ranks[i] == rank]
+            found, rivals = [i for i in ranks if ranks[i] == rank], []
             if heading.attributes and len(found) > 1 and rank[1] == Sureness.EXACT:
-                found = [i for i in found if heading.name(i) == rank[0]] or found[:1]
-            if len(found) == 1:
-                rivals = [i for i in ranks if ranks[i][0] in _ELECTRICAL]
-                is_sure = not is_electrical or rank[0] in _ELECTRICAL or told or not rivals
-                return self.given(found[0], None if is_sure else self._rivalry(found[0], rivals))
+                rivals = sorted(found, key=lambda i: heading.name(i) != rank[0])
+                found = rivals[:1]
+            if len(found) != 1:
+                continue
+            own = _ELECTRICAL if is_electrical else ("capacity",)
+            if not told and rank[0] not in own:
+                rivals += [i for i in ranks if ranks[i][0] in own]
+            return self.given(found[0], self._rivalry(found[0], rivals, own[0]))
         return None
 
-    def _rivalry(self, chosen: int, rivals: list[int]) -> str:
+    def _rivalry(self, chosen: int, rivals: list[int], meaning: str) -> str | None:
         name, give = self._heading.name, self._request.give
+        others = [name(i) for i in rivals if i != chosen and reversed_name(name(i)) is None]
+        if not others:
+            return None
         return (
-            f"{name(chosen)!r} is taken as the conductance, though there is also "
-            f"{listing([name(i) for i in rivals])}. Choose with {give(weight=name(rivals[0]))} "
-            f"or {give(weight=name(chosen))}"
+            f"{name(chosen)!r} is taken as the {meaning}, though there is also {listing(others)}. "
+            f"Choose with {give(weight=others[0])} or {give(weight=name(chosen))}"
         )
 
     def _unused(self, positions: list[int]) -> str | None:
@@ -169,7 +180,8 @@ class Weigher:
 
     def _could_be_weight(self, position: int) -> bool:
         name = self._heading.name(position)
-        is_other = name.startswith("_") or names_a_time(name) or _IDENTIFIER.search(name)
+        is_moment = names_a_time(name) and not re.search(r"(?i).time$", name)  # not travel_time
+        is_other = name.startswith("_") or is_moment or IDENTIFIER.search(name)
         return not is_other and self._holds_numbers(position)
 
     def _numbers_the_rows(self, position: int) -> bool:
@@ -179,7 +191,7 @@ class Weigher:
         if not self._heading.names or is_weight or names_a_time(name):
             return False
         leads = position < min(self._ends) and self._heading.ends is None
-        return leads or _IDENTIFIER.search(name) is not None
+        return leads or IDENTIFIER.search(name) is not None
 
     def _check_for_times(self, position: int) -> None:
         first = self._heading.peek(position)[:1]

@@ -66,7 +66,7 @@ class EdgeTable:
         labels = None if banner.konect == "bip" else options.labels
         self._labels = LabelReader(
             labels, layout.delimiter, self._ends, layout.width, live=lines.live,
-            strict=lines.is_strict,
+            strict=lines.is_strict, weight=self._assembler.roles.weighing.position,
         )  # fmt: skip
         self._dates, self._clocks = (TimeReader(None, None, " ") for _ in range(2))
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import importlib
+import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from incflow.graphs.labels import label_array, whole_number
 from incflow.graphs.objects import from_attributes
 from incflow.graphs.table import Kind, Table
 from incflow.io.options import FOR_TEXT_TABLES, Options
+
+_WITH_COMMA = re.compile(r"[\d.]+,\d[\d.,]*")
 
 
 def library(module: str, extra: str, what: str) -> Any:
@@ -39,10 +43,14 @@ def edges_in_file(table: Table, options: Options) -> EdgeList:
 
 @dataclass
 class Document:
-    """A graph as a format's reader collects it. `name` is the format's."""
+    """A graph as a format's reader collects it. `name` is the format's.
+
+    `captions` are what a drawing calls the vertices. Those that are distinct can name a terminal.
+    """
 
     name: str
     vertices: Sequence[Any] = ()
+    captions: dict[Any, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     ends: list[Any] = field(default_factory=list)
     _attributes: list[dict[str, Any]] = field(default_factory=list)
@@ -82,11 +90,30 @@ class Document:
             could_mirror=True,
             description=", ".join([self.name, *self.notes]),
         )
-        return edges_in_file(table, options)
+        if options.decimal is None and not self._has_commas():  # so 1.500 is no thousands
+            options = replace(options, decimal="point")
+        return replace(edges_in_file(table, options), aliases=self._aliases(labels))
+
+    def _has_commas(self) -> bool:
+        values = (value for record in self._attributes for value in record.values())
+        return any(isinstance(x, str) and "," in x and _WITH_COMMA.fullmatch(x) for x in values)
+
+    def _aliases(self, labels: dict[Any, Any]) -> dict[str, Any] | None:
+        """None if a caption is the label of another vertex, so that the two would be confused."""
+        captions = {
+            x: str(caption)
+            for x, caption in self.captions.items()
+            if isinstance(caption, str | int) and x in labels and str(caption) != str(labels[x])
+        }
+        counts = Counter(captions.values())
+        if not captions or any(str(label) in counts for label in labels.values()):
+            return None
+        return {caption: labels[x] for x, caption in captions.items() if counts[caption] == 1}
 
     def distinct(self, names: dict[Any, Any]) -> dict[Any, Any] | None:
         """The `names`, unless two vertices share one."""
         if len(set(map(str, names.values()))) == len(names):
             return names
+        self.captions = names
         self.notes.append("vertices by number, since their labels repeat")
         return None

@@ -37,8 +37,9 @@ class Doubts:
         self._has_warned = False
 
     def may_be_row(self, comment: bytes) -> bool:
-        starts_with_name = 0 not in (self._roles.u, self._roles.v) and self._layout.delimiter != " "
-        return starts_with_name or not _is_set_off(comment)
+        if not _is_set_off(comment):
+            return True
+        return self._layout.delimiter != " " and self._layout.delimiter.encode() in comment
 
     def check_sample(self) -> None:
         layout, roles = self._layout, self._roles
@@ -49,6 +50,13 @@ class Doubts:
                 "this is the size of a Matrix Market matrix, and no edge. Read the file without "
                 f"--format and --skip, or give --skip {line} to take its entries as edges",
             )
+        for number, row in layout.rows if layout.width == 2 else ():
+            if self._options.columns is None and any(map(is_dictionary, row[1:2])):
+                raise LineError(
+                    number,
+                    "its second field holds attributes, as in a multiline adjacency list: read "
+                    "that with NetworkX and pass the graph",
+                )
         ends = [b"\n".join(row[roles.u : roles.v + 1])[:500] for _, row in layout.rows]
         is_guessed = self._options.columns is None and layout.names is None
         if is_guessed and all(map(_PUNCTUATED.fullmatch, ends)):
@@ -93,14 +101,15 @@ class Doubts:
             return
         layout, roles, known = self._layout, self._roles, None
         for line, text in comments:
-            if not (fields := self._as_row(line, text, edges)):
+            if not (fields := self._as_row(text, edges)):
                 continue
             if known is None:
                 known = set(map(str, {*edges.u.tolist(), *edges.v.tolist()}))
             bare = fields[0].lstrip(layout.comments)
             is_numbered = is_number(bare.encode()) and any(map(str.isdigit, known))
             starts_with_end = 0 in (roles.u, roles.v)
-            if starts_with_end and fields[0] not in known and (bare in known or is_numbered):
+            is_put_aside = bare in known or is_numbered or _is_set_off(text)
+            if starts_with_end and fields[0] not in known and is_put_aside:
                 continue
             has_weight = roles.weighing.position is not None or is_dictionary(fields[-1].encode())
             if has_weight or fields[roles.u] in known or fields[roles.v] in known:
@@ -108,17 +117,19 @@ class Doubts:
                     f"{shown(text)} may be a comment or an edge. Give --comments none to read "
                     f"such lines as edges, or --comments '{text[:1].decode()}' to skip them"
                 )
-                if not _is_set_off(text):
+                if starts_with_end or not _is_set_off(text):
                     raise LineError(line, doubt)
                 if not self._has_warned:
                     self._has_warned = True
                     warn(f"line {line} is skipped, but {doubt}")
 
-    def _as_row(self, line: int, text: bytes, edges: EdgeList) -> list[str] | None:
+    def _as_row(self, text: bytes, edges: EdgeList) -> list[str] | None:
         """The comment's fields, if it has the shape of the rows."""
         layout, roles, weight = self._layout, self._roles, self._roles.weighing.position
-        rows = split_rows(text + b"\n", line, layout.delimiter, "", 1)
+        rows = split_rows(text + b"\n", 1, layout.delimiter, "", 1)
         fields = [decode_name(field) for field in rows[0][1]] if rows else []
+        if layout.delimiter != " ":  # a row may leave out its last cells
+            fields += [""] * (layout.width - len(fields))
         if not filled_width(fields) <= layout.width <= len(fields):
             return None
         if not (self.may_be_row(text) and fields[roles.u] and fields[roles.v]):

@@ -11,7 +11,7 @@ from incflow.io.documents import Document, library
 from incflow.io.lines import Lines
 from incflow.io.options import Options
 
-_ROW = "incflowRow"
+_ROW, _DIRECTED = "incflowRow", "incflowDirected"
 _PARTS = re.compile(
     r'(?P<text>"[^"]*+")|(?P<comment>#.*)|\b(?P<list>graph|edge)\s*\['
     r"|\bdirected\s+(?P<directed>\d+)"
@@ -27,7 +27,6 @@ class _Preparation:
     """
 
     def __init__(self) -> None:
-        self.is_directed = False
         self._rows = itertools.count()
         self._is_inside = False
 
@@ -38,15 +37,15 @@ class _Preparation:
         if found["list"] == "edge":
             return f"{found[0]} {_ROW} {next(self._rows)} "
         if found["directed"] is not None:
-            self.is_directed |= found["directed"].strip("0") != ""
+            return f"{_DIRECTED} {found['directed']}"
         if found["text"] is not None:
             return found[0].replace("\n", " ")
         return "" if found["comment"] else f'"{found[0]}"' if found["real"] else found[0]
 
 
 def read_gml(lines: Lines, options: Options) -> EdgeList:
-    networkx, prepare = library("networkx", "networkx", "GML"), _Preparation()
-    text = _PARTS.sub(prepare, lines.text())
+    networkx = library("networkx", "networkx", "GML")
+    text = _PARTS.sub(_Preparation(), lines.text())
     try:
         graph = networkx.parse_gml(text.split("\n"), label=None)
     except RecursionError:
@@ -56,7 +55,9 @@ def read_gml(lines: Lines, options: Options) -> EdgeList:
     document = Document("GML", list(graph))
     for u, v, attributes in sorted(graph.edges(data=True), key=lambda edge: edge[2][_ROW]):
         del attributes[_ROW]
-        document.add(u, v, attributes, one_way=prepare.is_directed)
+        if _DIRECTED in attributes:
+            attributes["directed"] = attributes.pop(_DIRECTED)
+        document.add(u, v, attributes, one_way=bool(graph.graph.get(_DIRECTED)))
     return document.edges(options, _labels(graph, document))
 
 
@@ -66,4 +67,5 @@ def _labels(graph: Any, document: Document) -> dict[Any, Any] | None:
         labels = dict(graph.nodes(data=key))
         if all(isinstance(label, str | int) for label in labels.values()):
             return document.distinct(labels)
+        document.captions = document.captions or {x: y for x, y in labels.items() if y}
     return None

@@ -26,7 +26,9 @@ from incflow.io.options import FOR_TEXT_TABLES, Options
 from incflow.io.signatures import REMARKS
 
 _SPACE = re.compile(r"[ \t\r\n]*")
-_EDGE_LISTS = ("links", "edges", "channels", "data", "records", "rows")
+_EDGE_LISTS = ("links", "edges", "channels", "data", "records", "rows", "results")
+_WRAPPERS = ("elements", "result", "graph", "data")
+_ATTRIBUTES = ("attributes", "attrs", "data", "metadata", "properties")
 # The hook is Python code, in which Ctrl-C can take effect.
 _DECODER = json.JSONDecoder(object_hook=lambda x: x, parse_float=Decimal, parse_constant=Decimal)
 
@@ -66,8 +68,14 @@ def _is_record(value: Any) -> bool:
     """Whether a value is one edge, and not a whole graph."""
     if isinstance(value, list):
         return bool(value) and not isinstance(value[0], list | dict)
-    if not isinstance(value, dict) or any(isinstance(value.get(x), list) for x in _EDGE_LISTS):
+    if not isinstance(value, dict):
         return False
+    is_graph = any(isinstance(value.get(x), list) for x in _EDGE_LISTS)
+    if is_graph or any(isinstance(value.get(x), dict) for x in _WRAPPERS):
+        scalars = [key for key, x in value.items() if not isinstance(x, list | dict)]
+        return find_ends(scalars) is not None and not any(
+            map(value.get, ("nodes", "links", "edges"))
+        )
     return sum(not isinstance(x, list | dict | bool) for x in value.values()) >= 2
 
 
@@ -76,12 +84,13 @@ def _document(value: Any, options: Options) -> EdgeList:
         return _listed(value, {}, options, "JSON records")
     if not isinstance(value, dict):
         raise ValueError("the JSON holds no edges")
-    for key in _EDGE_LISTS:
-        if isinstance(value.get(key), list):
-            return _listed(value[key], value, options, "JSON records")
-    for key in "elements", "result", "graph":
-        if isinstance(value.get(key), dict) and value[key]:
+    lists = [value[key] for key in _EDGE_LISTS if isinstance(value.get(key), list)]
+    if lists and "elements" not in value:  # Cytoscape's "data" is about the whole graph
+        return _listed(next(filter(None, lists), []), value, options, "JSON records")
+    for key in _WRAPPERS:
+        if isinstance(value.get(key), dict) and value[key] and find_ends(list(value)) is None:
             return _document({"directed": value.get("directed")} | value[key], options)
+    value = {key: x for key, x in value.items() if key != "directed" or isinstance(x, list | dict)}
     parts = list(value.values())
     if len(parts) == 1 and isinstance(parts[0], list) and all(map(_is_record, parts[0])):
         return _listed(parts[0], {}, options, "JSON records")
@@ -106,7 +115,10 @@ def _listed(edges: list[Any], around: dict[str, Any], options: Options, name: st
     if edges and isinstance(edges[0], dict) and lightning.is_channel(edges[0]):
         table = lightning.channels(_checked(edges, dict), around.get("nodes"), options)
         return edges_in_file(table, options)
-    if "nodes" in around or isinstance(around.get("directed"), bool):
+    has_attributes = any(
+        isinstance(x, list) and x[2:] and isinstance(x[2], dict) for x in edges[:1]
+    )
+    if "nodes" in around or isinstance(around.get("directed"), bool) or has_attributes:
         return _node_link(edges, around, options)
     if not edges:
         raise ValueError("the JSON holds no edges")
@@ -119,6 +131,14 @@ def _unwrapped(element: Any) -> Any:
     return element["data"] if is_wrapped and find_ends(list(element)) is None else element
 
 
+def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+    """With the attributes that it keeps in an object of their own."""
+    for key in _ATTRIBUTES:
+        if isinstance(inner := record.get(key), dict):
+            record = inner | {name: x for name, x in record.items() if name != key}
+    return record
+
+
 def _checked(edges: list[Any], kind: type) -> list[Any]:
     for row, edge in enumerate(edges):
         if not isinstance(edge, kind):
@@ -128,7 +148,8 @@ def _checked(edges: list[Any], kind: type) -> list[Any]:
 
 def _table(edges: list[Any], names: Any) -> Table:
     if isinstance(edges[0], dict):
-        keys = [*dict.fromkeys([*(names or ()), *frames.keys_of(_checked(edges, dict))])]
+        edges = list(map(_flattened, _checked(edges, dict)))
+        keys = [*dict.fromkeys([*(names or ()), *frames.keys_of(edges)])]
         if len(keys) > MAX_COLUMNS:
             raise ValueError(f"the records have more than the limit of {MAX_COLUMNS} keys")
         return frames.from_records(edges, keys)
@@ -164,7 +185,8 @@ def _label(value: Any) -> Any:
 
 
 def _node_link(links: list[Any], around: dict[str, Any], options: Options) -> EdgeList:
-    vertices, records = _vertices(around.get("nodes") or ()), list(map(_record, links))
+    nodes = list(map(_unwrapped, around.get("nodes") or ()))
+    vertices, records = _vertices(nodes), list(map(_record, links))
     keys = frames.keys_of(records)
     ends = ("source", "target") if {"source", "target"} <= set(keys) or not links else None
     if ends is None and (found := find_ends(keys)):
@@ -174,16 +196,25 @@ def _node_link(links: list[Any], around: dict[str, Any], options: Options) -> Ed
     pairs = [[_label(record.pop(end, None)) for end in ends] for record in records]
     names = _references({end for pair in pairs for end in pair}, vertices)
 
-    document, directed = Document("node-link JSON", vertices), around.get("directed")
+    document, one_way = Document("node-link JSON", vertices), _is_directed(around)
+    for vertex, node in zip(vertices, nodes, strict=True):
+        if isinstance(node, dict):
+            document.captions[vertex] = node.get("name", node.get("label"))
     for (u, v), record in zip(pairs, records, strict=True):
-        one_way = None if directed is None else bool(directed)
         document.add(names.get(u, u), names.get(v, v), record, one_way=one_way)
     return document.edges(options)
 
 
-def _vertices(nodes: Any) -> list[Any]:
+def _is_directed(graph: dict[str, Any]) -> bool | None:
+    """Graphology says it among its options."""
+    said, options = graph.get("directed"), graph.get("options")
+    if said is None and isinstance(options, dict):
+        said = {"directed": True, "undirected": False}.get(str(options.get("type")))
+    return None if said is None else str(said).lower() not in ("false", "0", "no")
+
+
+def _vertices(nodes: list[Any]) -> list[Any]:
     """Nodes that have no identifier go by their index."""
-    nodes = list(map(_unwrapped, nodes))
     objects = [node for node in nodes if isinstance(node, dict)]
     key = next((x for x in ("id", "key", "name") if all(x in node for node in objects)), None)
     return [_label(x.get(key, i) if isinstance(x, dict) else x) for i, x in enumerate(nodes)]
@@ -194,9 +225,9 @@ def _record(link: Any) -> dict[str, Any]:
     if not isinstance(link, dict):
         if not isinstance(link, list) or len(link) not in (2, 3):
             raise ValueError("a link of the JSON is no object, and no array of 2 or 3 fields")
-        return dict(zip(("source", "target", "weight"), link, strict=False))
-    inner = link.get("attributes")
-    return inner | link if isinstance(inner, dict) else link
+        third = "attributes" if isinstance(link[-1], dict) else "weight"
+        link = dict(zip(("source", "target", third), link, strict=False))
+    return _flattened(link)
 
 
 def _references(ends: set[Any], vertices: list[Any]) -> dict[Any, Any]:
@@ -252,7 +283,10 @@ class _Stream:
         if names is None and isinstance(records[0], dict):
             # The first record need not say when it leaves.
             until = self._options.until
-            names = [*records[0], *[until] * (isinstance(until, str) and not until.isdigit())]
+            names = [
+                *_flattened(records[0]),
+                *[until] * (isinstance(until, str) and not until.isdigit()),
+            ]
         table = _finished(_table(records, names), "JSON Lines")
         if self._assembler is None:
             assembler = Assembler(table.heading, self._options, live=True)

@@ -71,6 +71,8 @@ def find_label(edges: EdgeList, text: str, *, option: str) -> Hashable:
     for label in dict.fromkeys([number, _tidy(text), text, unicodedata.normalize("NFD", text)]):
         if label is not None and has_vertex(edges, label):
             return label
+    if edges.aliases and text in edges.aliases:
+        return edges.aliases[text]
     typed = number if number is not None and edges.u.dtype.kind == "i" else text
     raise unknown_label(typed, vertices_near(edges, typed), option)
 
@@ -97,11 +99,14 @@ def respelled(edges: EdgeList, options: Options, *, live: bool) -> EdgeList:
         declared = list(map(spell, declared))
     elif options.labels == "text":
         declared = Numerals(declared)
-    return replace(edges, u=u, v=v, source=source, sink=sink, declared=declared)
+    aliases = edges.aliases and {name: spell(x) for name, x in edges.aliases.items()}
+    return replace(edges, u=u, v=v, source=source, sink=sink, declared=declared, aliases=aliases)
 
 
 class LabelReader:
     """Reads columns that share their texts, and stand at `positions` in rows of some `width`.
+
+    `weight` is the position of the rows' weights, if they have any.
 
     In a file, the labels are integers if all spell one, and otherwise all text. A `live` reader
     cannot wait to see all, and follows `stream_label`. Unless it is `strict`, it reads a label that
@@ -115,11 +120,13 @@ class LabelReader:
         positions: Sequence[int] = (0, 1),
         width: int = 2,
         *,
+        weight: int | None = None,
         live: bool = False,
         strict: bool = False,
     ) -> None:
         self._as_text, self._live, self._strict = labels == "text", live, strict
         self._delimiter, self._positions, self._width = delimiter, positions, width
+        self._weight = weight
         self._legacy: set[int] = set()
         self._encodings: set[str] = set()
         self.remark: str | None = None
@@ -243,6 +250,8 @@ class LabelReader:
         def is_data(fields: list[str], count: int) -> bool:
             is_prose = len(fields) > 1 and all(x.startswith(" ") for x in fields[1:])
             is_full = len(fields) == count and all(map(str.strip, fields))
+            if is_full and self._weight is not None and self._weight >= self._width - count:
+                is_full = is_number(fields[self._weight - self._width].strip().encode())
             return is_full and (not is_prose or is_number(fields[-1].strip().encode()))
 
         def are_stray(position: int) -> bool:

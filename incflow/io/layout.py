@@ -23,6 +23,9 @@ _JUDGED_COLUMNS = 40
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([ -!#-~\t])"?[,;\t]*\n', re.IGNORECASE)
 _SPACED_NUMBERS = re.compile(rb"[-+.,\de]*\d(\s+[-+.,\de]*\d)+")
 _SPACED_ROW = re.compile(rb"[^\s,]+\s+[^\s,]+\s+(\{.*|\d+,\d+(\s[^,]*)?)")
+_IN_DICTIONARY = re.compile(rb"""[^{]+[\s,;|]\{['"]""")
+# Such as (5), ~5 and #REF!, which are no names either.
+FAULTY_NUMBER = re.compile(r"[^\w#]*\d|#(REF|VALUE|DIV/0|NUM|NAME|NULL)[!?]")
 _OPEN_QUOTE = re.compile(rb'[,;\t|]"[^"]*\Z')
 _NUMBERED_PAIR = re.compile(r"([^\W\d]{3,}[ _]?)1\n(?:\1)2")
 _MISSING = {"", "na", "nan", "null", "none"}
@@ -126,6 +129,8 @@ def _is_inside_a_field(fields: Fields, mark: str) -> bool:
     """Whether the row is really split by something else, as `1 2 0,5` is."""
     first, second = fields[0][:200], fields[1][:200]
     if _SPACED_NUMBERS.fullmatch(first) or _SPACED_NUMBERS.fullmatch(second):
+        return True
+    if _IN_DICTIONARY.match(first):
         return True
     if mark == ",":
         return bool(_SPACED_ROW.fullmatch(b",".join(fields[:_JUDGED_COLUMNS])[:1000]))
@@ -276,7 +281,8 @@ class _Sample:
             is_label_like = len(names[0]) == 1 or names[0][-1:].isdigit()
             return len(names) > 2 or not (is_label_like and self._recurs(index))
         third = decode_name(row[2]) if len(row) > 2 and (row[2] or self._width > 2) else "x"
-        if third[:1].isdigit() or (plain(third) in _MISSING and 0 not in self._numeric):
+        is_faulty = plain(third) in _MISSING or FAULTY_NUMBER.match(third)
+        if third[:1].isdigit() or (is_faulty and 0 not in self._numeric):
             return False  # an edge with a faulty weight
         if self._recurs(index):
             return len(names) > 2 and plain(third) in WEIGHT_WORDS

@@ -14,7 +14,7 @@ import numpy as np
 
 from incflow._base.stopping import checkpoint
 from incflow.graphs.faults import LineError
-from incflow.io.limits import MAX_DOCUMENT_BYTES, MAX_LINE_BYTES, MAX_LINES, MAX_PREAMBLE_BYTES
+from incflow.io.limits import MAX_DOCUMENT_BYTES, MAX_LINE_BYTES, MAX_PREAMBLE_BYTES
 
 _SAMPLE_BYTES = 2**16
 _START_BYTES = 2**20
@@ -239,8 +239,6 @@ def _blocks(pieces: Iterator[bytes]) -> Iterator[bytes]:
             raise LineError(line, f"it is longer than the limit of {MAX_LINE_BYTES >> 20} MiB")
         if end:
             line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
-            if line > MAX_LINES:
-                raise ValueError(f"it has more than the limit of {MAX_LINES} lines")
             yield _without_marks(b"".join([partial, memoryview(text)[:end]]))
             partial.clear()
         partial += text[end:]

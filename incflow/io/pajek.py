@@ -1,7 +1,6 @@
 """Reads a Pajek network: `*Vertices N`, then sections of arcs, edges, lists or a matrix.
 
-NetworkX's parser is not used. It gives every section the direction of the first, takes lists for
-weighted edges, merges vertices with one label, and makes 1 of a weight that it cannot read.
+NetworkX's parser would misread ordinary files, as docs/formats.md explains.
 """
 
 from __future__ import annotations
@@ -18,6 +17,7 @@ from incflow.io.options import Options
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_OTHERS = ("*network", "*vertices", "*partition", "*vector", "*permutation", "*cluster")
 
 
 def read_pajek(lines: Lines, options: Options) -> EdgeList:
@@ -25,7 +25,9 @@ def read_pajek(lines: Lines, options: Options) -> EdgeList:
     for line, words in _rows(lines):
         if words[0].startswith("*"):
             network.check_matrix(line)
-            section = words[0].lower()
+            section = words[0].lower().partition(":")[0]
+            if section not in (*_LINKS, *_OTHERS):
+                raise LineError(line, f"{shown(words[0])} is no section of a Pajek network")
             if has_links and section == "*network":
                 raise LineError(line, "a second Pajek network starts here: keep one in a file")
             if section == "*vertices" and has_links:  # those of a partition or a vector

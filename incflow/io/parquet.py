@@ -42,9 +42,15 @@ def read_parquet(file: IO[bytes], options: Options) -> EdgeList:
         with reading():
             groups = range(table.num_row_groups)
             parts = [table.read_row_group(i, [field.name], use_threads=False) for i in groups]
-            return arrow.concat_tables(parts).column(0) if parts else arrow.array([], field.type)
+            array = arrow.concat_tables(parts).column(0) if parts else arrow.array([], field.type)
+        if str(field.type).endswith("binary"):  # some writers do not mark text as such
+            with contextlib.suppress(arrow.ArrowException):
+                return array.cast(arrow.string())
+        return array
 
-    return edges_in_file(replace(from_arrow(schema.names, column), description="Parquet"), options)
+    return edges_in_file(
+        replace(from_arrow(schema, column, options), description="Parquet"), options
+    )
 
 
 def _check_size(metadata: Any, size: int) -> None:

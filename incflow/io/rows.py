@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from incflow._core.io import Tokenizer, split_rows
 from incflow.graphs.cells import AS_LABEL, Cells, take_cells
 from incflow.graphs.faults import LineError, shown
-from incflow.io.limits import MAX_COLUMNS, MAX_LINE_BYTES, MAX_ROWS
+from incflow.io.limits import MAX_COLUMNS, MAX_LINE_BYTES, MAX_LINES, MAX_ROWS
 from incflow.io.lines import Lines
 
 # Of the enumeration in cpp/incflow/io/row_splitter.hpp.
@@ -52,8 +53,10 @@ class RowReader:
 
     def batches(self) -> Iterator[list[Cells]]:
         """The rows of each block, of which nothing is kept. A faulty row's error comes last."""
-        for _ in self._blocks(None):
-            yield take_cells(self._tokenizer)
+        for passed in self._blocks(None, is_endless=True):
+            columns = take_cells(self._tokenizer)
+            lines = columns[0].lines.astype(np.int64) + passed
+            yield [replace(cells, lines=lines) for cells in columns]
 
     def read(
         self, most: int = MAX_ROWS, excess: str = "", edit: Callable[[bytes], bytes] | None = None
@@ -65,26 +68,34 @@ class RowReader:
                 raise take_cells(self._tokenizer)[0].fault(most, message)
         return take_cells(self._tokenizer)
 
-    def _blocks(self, edit: Callable[[bytes], bytes] | None) -> Iterator[None]:
+    def _blocks(
+        self, edit: Callable[[bytes], bytes] | None, *, is_endless: bool = False
+    ) -> Iterator[int]:
+        """For each block, what to add to the tokenizer's line numbers, which have only 32 bits."""
         unread = b""
         for block in self._lines:
+            passed = self._lines.number * is_endless
+            if self._lines.number - passed > MAX_LINES:
+                raise ValueError(f"it has more than the limit of {MAX_LINES} lines")
             text = unread + (edit(block) if edit else block)
             comments, offsets, consumed, line, status = self._tokenizer.read(
-                text, self._lines.number
+                text, self._lines.number - passed
             )
-            self._lines.number, unread = line, text[consumed:]
-            self._note_comments(text, comments, offsets)
-            yield
+            self._lines.number, unread = passed + line, text[consumed:]
+            self._note_comments(text, comments, offsets, passed)
+            yield passed
             if unread and (status != _OPEN_QUOTE or len(unread) > MAX_LINE_BYTES):
                 raise self._fault(unread, status)
         if unread:
             raise self._fault(unread, _OPEN_QUOTE)
 
-    def _note_comments(self, text: bytes, lines: NDArray[Any], offsets: NDArray[Any]) -> None:
+    def _note_comments(
+        self, text: bytes, lines: NDArray[Any], offsets: NDArray[Any], passed: int
+    ) -> None:
         if self._width is None:
             self.comment_lines.append(lines)
         if self._keep is not None:
-            places = zip(lines.tolist(), offsets.tolist(), strict=True)
+            places = zip((lines.astype(np.int64) + passed).tolist(), offsets.tolist(), strict=True)
             found = ((line, text[at : text.index(b"\n", at)].strip()) for line, at in places)
             kept = (comment for comment in found if self._keep(comment[1]))
             self.comments += itertools.islice(kept, _MOST_COMMENTS - len(self.comments))
@@ -100,7 +111,7 @@ class RowReader:
             return LineError(
                 line, f'text follows a closing quote in {row}; inside quotes, write ""'
             )
-        ((_, fields),) = split_rows(text, line, self._delimiter, "", 1)
+        ((_, fields),) = split_rows(text, 1, self._delimiter, "", 1)
         check_columns(line, fields)
         (least, most), count, filled = self._width, len(fields), filled_width(fields)
         if filled < least <= count:

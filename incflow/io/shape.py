@@ -10,7 +10,14 @@ from typing import Any
 from incflow._core.io import split_rows
 from incflow.graphs.dates import is_clock, is_date
 from incflow.graphs.faults import LineError, shown
-from incflow.graphs.names import WEIGHT_WORDS, find_column, find_ends, names_a_time, plain
+from incflow.graphs.names import (
+    WEIGHT_WORDS,
+    find_column,
+    find_ends,
+    meaning_of,
+    names_a_time,
+    plain,
+)
 from incflow.graphs.numbers import is_number
 from incflow.graphs.roles import names_a_weight
 from incflow.graphs.table import Heading
@@ -23,6 +30,8 @@ from incflow.io.rows import filled_width
 from incflow.io.signatures import Banner
 
 _AFTER_CLOCK = re.compile(rb"[ap]\.?m\.?|[-+]\d\d:?\d\d", re.IGNORECASE)
+# How many of the last comments above the data could be its header.
+_HEADER_COMMENTS = 10
 
 
 class Shape:
@@ -40,6 +49,7 @@ class Shape:
 
     def __init__(self, lines: Lines, options: Options, banner: Banner) -> None:
         self.preamble: list[tuple[int, bytes]] = []
+        self._is_bare = False
         layout = self._find_layout(lines, options)
         lines.skip_through(layout.rows[0][0] - 1)
         width = _width(layout, options)
@@ -65,7 +75,7 @@ class Shape:
         if options.header:  # it may be the comment above the first row
             with contextlib.suppress(ValueError):
                 layout = find_layout(lines, replace(options, header=None), wanted)
-                if (names := self._commented(lines, layout, [])) and self._is_bare_header(layout):
+                if (names := self._commented(lines, layout, [])) and self._is_bare:
                     return replace(layout, names=names)
         layout = find_layout(lines, options, wanted)
         names = self._commented(lines, layout, wanted)
@@ -78,10 +88,15 @@ class Shape:
         self.preamble = [(line, text) for line, text in numbered if text.startswith(marks)]
         if layout.names is not None or not self.preamble:
             return None
-        return _commented_names(self.preamble[-1][1], layout, wanted)
-
-    def _is_bare_header(self, layout: Layout) -> bool:
-        return layout.delimiter != " " and layout.delimiter.encode() in self.preamble[-1][1]
+        for line, text in self.preamble[: -_HEADER_COMMENTS - 1 : -1]:
+            names = _commented_names(text, layout, wanted)
+            is_last = line == self.preamble[-1][0]
+            if names and (is_last or (_is_bare_header(text, layout) and names_the_ends(names))):
+                self._is_bare = _is_bare_header(text, layout)
+                if len(names) > 2 and not names[0]:  # and so it is no row either
+                    self.preamble.remove((line, text))
+                return _with_row_numbers(names, layout, wanted)
+        return None
 
     def _peek(self, position: int) -> list[Any]:
         fields = (row[position] for _, row in self.layout.rows if position < len(row))
@@ -192,6 +207,17 @@ def _clock_column(layout: Layout, options: Options, wanted: Any) -> int | None:
     return time + 1
 
 
+def _is_bare_header(comment: bytes, layout: Layout) -> bool:
+    return layout.delimiter != " " and layout.delimiter.encode() in comment
+
+
+def _with_row_numbers(names: list[str], layout: Layout, wanted: list[Any]) -> list[str]:
+    """In `#No,from,to`, a first column that counts the rows is no weight."""
+    is_spare = find_ends(names) in ((1, 2), (2, 1)) and len(names) == 3 and not wanted
+    is_weight = plain(names[0]) in WEIGHT_WORDS or meaning_of(names[0])[0]
+    return ["", *names[1:]] if is_spare and not is_weight and _counts_rows(layout) else names
+
+
 def _commented_names(comment: bytes, layout: Layout, wanted: list[Any]) -> list[str] | None:
     """The names in a comment such as SNAP's `# FromNodeId  ToNodeId`, or in `#,from,to`."""
     text = comment.lstrip(layout.comments.encode()) + b"\n"
@@ -216,7 +242,9 @@ def _are_names(names: list[str], wanted: list[Any]) -> bool:
         return True
     ends = find_ends(names) or ()
     others = [name for i, name in enumerate(names) if i not in ends]
-    is_known = all(plain(x) in WEIGHT_WORDS or names_a_time(x) for x in others)
+    is_known = all(plain(x) in WEIGHT_WORDS or names_a_time(x) or meaning_of(x)[0] for x in others)
+    if len(names) == 3 and names[0][:-1] == names[1][:-1] and meaning_of(names[2])[0]:
+        return True  # as in n1 n2 resistance
     return ends == (0, 1) or (bool(ends) and is_known)
 
 

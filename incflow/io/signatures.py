@@ -20,10 +20,11 @@ _DOCUMENTS = (
     (rb'\{\s*"|\[\s*[\[{]|\[ *("[^"\n]*"|-?\d[\d.]*) *,[^\]\n]*\] *(\r?\n|$)', "json"),
 )
 SNDLIB = f"an SNDlib network, which is not read here: save its links {_AS_TABLE}"
-_ESRI_WORDS = rb"(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t,;]+[-+.,\de]+[ \t,;]*\n\s*"
+_ESRI_WORDS = rb"(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t,;:=]+[-+.,\de]+[ \t,;]*\n\s*"
 _EPANET_SECTIONS = (
     rb"title|junctions|reservoirs|tanks|pipes|pumps|valves|options|times|patterns|curves|tags"
-    rb"|coordinates|demands|report|energy|status"
+    rb"|coordinates|demands|report|energy|status|vertices|labels|backdrop|emitters|sources|quality"
+    rb"|controls|rules|reactions|mixing"
 )
 # Each pattern is for the first line that is no comment.
 _NOT_READ = (
@@ -42,6 +43,19 @@ _NOT_READ = (
         _ESRI_WORDS * 2,
         "an ESRI ASCII raster, which holds cells and no edges: join neighbouring cells by edges "
         f"and save those {_AS_TABLE}",
+    ),
+    (
+        rb"north:[ \t]*\S+\s+south:|dsaa[ \t]*\n",
+        f"a raster, which holds cells and no edges: save its edges {_AS_TABLE}",
+    ),
+    (rb"nodedef>", f"a GDF file, which is not read here: save its edges {_AS_TABLE}"),
+    (
+        rb"dl[\s,]+n\s*=(?![\s\S]*(edgelist1|el1))",
+        f"a UCINET DL file, which is not read here: save its edges {_AS_TABLE}",
+    ),
+    (
+        rb"[01] [^\d\s].*\n(\d+( .*)?\n)*+#\n\d+ \d+\s",
+        "in the Trivial Graph Format, which is not read here: save it as GraphML",
     ),
     (
         rb"(strict\s+)?(di)?graph\b[^\n,]*\{\s",
@@ -108,9 +122,11 @@ def _is_matrix_market(top: bytes) -> bool:
     """Also if its banner is misspelt, so that its size is not taken for an edge."""
     if re.search(rb"(?im)^[ \t]*%+ ?matrixmarket\s", top):
         return True
-    first = top.partition(b"\n")[0].lower()
-    if re.match(rb"[%#]*[ \t]*(\S+[ \t]+){0,2}matrix[ \t]+(coordinate|array)[ \t]+\w+[ \t]", first):
+    fields = rb"(real|double|integer|complex|pattern)"
+    mark = rb"(?im)^[%#]*[ \t]*(\S+[ \t]+){0,2}matrix[ \t]+(coordinate|array)[ \t]+" + fields
+    if re.search(mark, top):
         return True
+    first = top.partition(b"\n")[0].lower()
     word = re.match(rb"%%(matrix[ _-]?\w*|\w+)", first)
     return bool(word and difflib.SequenceMatcher(None, word[1], b"matrixmarket").ratio() > 0.85)
 

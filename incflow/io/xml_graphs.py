@@ -1,7 +1,6 @@
 """Reads GraphML and GEXF, whose attributes NetworkX decodes.
 
-Its graphs are not used: they would lose the edges' order, the attributes' defaults, the digits of
-decimals, and parallel edges with one identifier, and they cannot mix edges with arcs.
+Its graphs are not used, as docs/formats.md explains.
 """
 
 from __future__ import annotations
@@ -93,10 +92,14 @@ def _read_graphml(root: ElementTree.Element, space: str, networkx: Any, document
     keys, defaults = reader.find_graphml_keys(root)
     is_ours = {key: keys[key]["for"] in ("edge", "all", None) for key in defaults}
     defaults = {keys[key]["name"]: value for key, value in defaults.items() if is_ours[key]}
+    for node in root.iterfind(".//{*}node"):  # named by igraph, Gephi and yEd
+        given = {keys.get(x.get("key"), {}).get("name"): x.text for x in node.iterfind("{*}data")}
+        drawn = node.findtext("{*}data/*/{*}NodeLabel", "").strip()
+        document.captions[node.get("id")] = given.get("name") or given.get("label") or drawn or None
     for graph in root.iterfind(".//{*}graph"):
         usual = "true" if graph.get("edgedefault") == "directed" else "false"
         for edge in graph.iterfind("{*}edge"):
-            given = reader.decode_data_elements(keys, edge)
+            given = {x: y for x, y in reader.decode_data_elements(keys, edge).items() if y != ""}
             one_way = edge.get("directed", usual) in ("true", "1")
             document.add(edge.get("source"), edge.get("target"), defaults | given, one_way=one_way)
 
@@ -110,6 +113,7 @@ def _read_gexf(root: ElementTree.Element, space: str, networkx: Any, document: D
     for attributes in graph.iterfind("{*}attributes[@class='edge']"):
         more_keys, more_defaults = reader.find_gexf_attributes(attributes)
         keys, defaults = keys | more_keys, defaults | more_defaults
+    document.captions = {x.get("id"): x.get("label") for x in graph.iterfind(".//{*}node")}
     usual = graph.get("defaultedgetype", "undirected")
     for edge in graph.iterfind(".//{*}edge"):
         own = {

@@ -175,7 +175,11 @@ def test_positions_are_not_taken_for_names():
     assert rows(as_edges(frame.iloc[:, :3], columns="1,2,3")) == [(0, 1, 5)]
     assert rows(read("0,1,2\n4,5,6\n", header=True, columns="1,2,3")) == [(4, 5, 6)]
     with pytest.warns(InputWarning, match="names in the header"):
-        read("0,1,2,3\n4,5,6,7\n", header=True, columns="1,2,3")
+        read("3,2,1,0\n4,5,6,7\n", header=True, columns="1,2,3")
+    assert rows(read("0,1,2,3\n4,5,6,7\n", header=True, columns="1,2,3")) == [(4, 5, 6)]
+    assert as_edges(frame, columns="1,2", time=3).time.tolist() == [5]
+    with pytest.warns(InputWarning, match="columns='1,2,3'"):
+        assert rows(as_edges(frame, columns=[1, 2, 3])) == [(1, 5, 9)]
 
 
 def test_keys_are_no_weights():
