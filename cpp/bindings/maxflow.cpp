@@ -239,13 +239,14 @@ void restore(Core& core, const py::dict& state) {
       start->sides.push_back(on_source_side != 0 ? maxflow::kSourceSide : maxflow::kSinkSide);
     }
   }
+  const auto lower = state["lower"].cast<double>();
   const Number upper = to_number(state["upper"]);
   interruptible([&](Interrupt& interrupt) {
     for (std::size_t i = 0; i < batch.size(); ++i) {
       interrupt.poll(8);
       core.defer(batch[i]);
     }
-    core.restore(start, upper, samples, history, interrupt);
+    core.restore(start, lower, upper, samples, history, interrupt);
   });
 }
 

@@ -66,6 +66,7 @@ def save(core: Core) -> dict[str, Any]:
         "capacities": capacities,
         "flow": None if is_unbounded(core) else core.counted_flow(),
         "cut": core.cut()[0],
+        "lower": 0.0 if core.is_whole else core.lower,  # an integer follows from the flow
         "upper": core.upper,
         "history": core.history(),
         "stats": core.stats(),
@@ -89,7 +90,7 @@ def from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         "samples": [],
     }
     capacities = state["capacity_words"], ABSENT, ABSENT, ABSENT
-    return state | {"capacities": capacities, "flow": counted, "history": history}
+    return state | {"capacities": capacities, "flow": counted, "lower": 0.0, "history": history}
 
 
 def _counted(

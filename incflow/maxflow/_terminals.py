@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from incflow._base.checks import check_label
+from incflow._base.lookalikes import likely_groups
 from incflow._core.labels import Labels
 from incflow._core.maxflow import Core
 from incflow.errors import warn
@@ -36,24 +37,10 @@ def _group(terminals: Any, name: str) -> list[Any]:
     return labels
 
 
-def lookalikes(labels: Labels, count: int) -> list[int]:
-    """Of the first `count` vertices, those whose labels could have been meant as groups."""
-    names = labels.names(np.arange(count))
-    return [i for i, name in enumerate(names) if isinstance(name, frozenset | tuple) and name]
-
-
 def check_lookalikes(suspects: list[int], labels: Labels, core: Core, sources: int) -> None:
-    """Warns of a terminal without edges whose members are vertices, and then drops the suspect."""
-    for vertex in suspects.copy():
-        (label,) = labels.names(np.array([vertex]))
-        # One entry of a tuple is often a vertex too, as in ("in", 3).
-        enough = all if isinstance(label, tuple) else any
-        if not enough(member == member and labels.find(member) >= 0 for member in label):
-            continue
-        suspects.remove(vertex)
-        u, v, _ = core.edges()
-        if vertex not in u and vertex not in v:
-            warn(
-                f"the {'source' if vertex < sources else 'sink'} {label!r} is one vertex, which no "
-                f"edge touches. For a group of terminals, give a set: {set(label)!r}"
-            )
+    """Warns of a terminal without edges whose members are vertices."""
+    for vertex, label in likely_groups(suspects, labels, core.edges):
+        warn(
+            f"the {'source' if vertex < sources else 'sink'} {label!r} is one vertex, which no "
+            f"edge touches. For a group of terminals, give a set: {set(label)!r}"
+        )

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from incflow._base.checks import check_method, check_seed, rational_number, real_number
 from incflow._base.columns import broadcast_numbers
 from incflow._base.edge_numbers import edge_number, edge_numbers
+from incflow._base.lookalikes import lookalikes
 from incflow._core.labels import Labels
 from incflow._core.maxflow import Core
 from incflow._tracker import Tracker, settled
@@ -32,7 +33,7 @@ from incflow.maxflow._capacities import (
     to_threshold,
 )
 from incflow.maxflow._growth import PAPER_METHODS, check_growth, check_two_way
-from incflow.maxflow._terminals import Terminals, check_lookalikes, groups, lookalikes
+from incflow.maxflow._terminals import Terminals, check_lookalikes, groups
 from incflow.trace import Trace
 
 _PIECE = 2**18

@@ -20,7 +20,7 @@ def solve(edges, source, sink):
     for edge in edges:
         net.add_edge(*edge)
     check_witnesses(net, edges, source, sink)
-    assert incflow.max_flow(tuple(zip(*edges, strict=True)), source, sink).value == net.value
+    assert incflow.max_flow(list(edges), source, sink).value == net.value
     return net
 
 

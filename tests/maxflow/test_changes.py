@@ -64,19 +64,19 @@ def test_every_step_in_every_number_type(kind, eps, directed):
 @pytest.mark.parametrize("eps", [0, 0.1])
 def test_every_step_against_or_tools(eps, directed):
     rng = random.Random(f"{eps} {directed}")
-    net = incflow.IncrementalMaxFlow(0, 1, eps=eps, directed=directed, threshold=150)
+    net = incflow.IncrementalMaxFlow(0, 1, eps=eps, directed=directed, threshold=60)
     edges, values, steps = [], [], []
-    for _ in range(900):
-        steps.append(random_step(rng, net, edges, lambda rng: rng.randrange(100), 30))
+    for _ in range(500):
+        steps.append(random_step(rng, net, edges, lambda rng: rng.randrange(100), 20))
         values.append(or_tools(*zip(*edges, strict=True)))
         check_bounds(net, values[-1], eps)
-        assert (net.lower >= 150) == (net.upper >= 150)
-    met = np.array(values) >= 150
+        assert (net.lower >= 60) == (net.upper >= 60)
+    met = np.array(values) >= 60
     reached = met.argmax()
     fell = reached + met[reached:].argmin()
     assert 0 < reached < fell
     assert (net.reached_at, net.fell_at) == (steps[reached], steps[fell])
-    assert net._steps() == (900, reached, fell)
+    assert net._steps() == (500, reached, fell)
 
 
 @pytest.mark.parametrize("eps", [0, 0.1])

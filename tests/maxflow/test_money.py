@@ -1,5 +1,6 @@
 """Decimals and fractions are counted as they were given."""
 
+import io
 import math
 import pickle
 import random
@@ -47,6 +48,18 @@ def test_a_tie_beside_a_huge_and_an_infinite_amount():
     net.add_edges(["s", "a", "b", "b"], ["a", "b", "t", "t"], amounts)
     assert net.reached_at == 3
     assert net.table()["capacity"].tolist() == [1e20, math.inf, 0.1, 0.7]
+
+
+@pytest.mark.parametrize("huge", ["1e20", "1e30", "1e300"])
+def test_a_huge_number_for_no_limit_blurs_nothing(huge):
+    edges = incflow.read_edges(io.StringIO(f"s,a,{huge}\na,t,5\n"))
+    for capacities in edges.capacity, [Decimal(huge), 5], iter([Fraction(huge), 5]):
+        net = incflow.IncrementalMaxFlow("s", "t", threshold=5)
+        net.add_edges(edges.u, edges.v, capacities)
+        assert (net.lower, net.upper, net.reached_at) == (5, 5, 1)
+    net.set_capacity(1, Decimal(huge))
+    assert net.lower <= Fraction(huge) <= net.upper
+    assert incflow.verify(net.certificate())[1] <= net.upper
 
 
 def test_whole_amounts_give_floats_as_their_text_did():
@@ -107,6 +120,13 @@ def test_a_warning_where_only_rounding_decides(capacities, threshold):
         net.add_edges(0, 1, capacities)
     pickle.loads(pickle.dumps(net)).add_edge(0, 1)  # once is enough
     incflow.IncrementalMaxFlow(0, 1, threshold=threshold).add_edges(0, 1, capacities[:-1])
+
+
+def test_a_pickle_keeps_a_value_from_before_the_rounding():
+    net = incflow.IncrementalMaxFlow(0, 1)
+    net.add_edge(0, 1, 1)
+    net.add_edge(0, 0, Decimal("1e-300"))
+    assert pickle.loads(pickle.dumps(net)).value == net.value == 1
 
 
 def test_floats_are_exact_and_need_no_warning():

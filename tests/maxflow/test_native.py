@@ -5,4 +5,6 @@ from bench.native import run_program
 
 @pytest.mark.native
 def test_program():
-    assert run_program("maxflow_test").count("arcs per edge") == 2
+    output = run_program("maxflow_test")
+    assert output.count("arcs per edge") == 2
+    assert "with a hand-over" in output

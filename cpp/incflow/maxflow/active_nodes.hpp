@@ -14,7 +14,6 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/support/flat_array.hpp"
-#include "incflow/support/rollback.hpp"
 
 namespace incflow::maxflow {
 
@@ -27,10 +26,7 @@ class ActiveNodes {
   void add(Side side, Vertex v, Level height) {
     if (next_[v] != kIdle) return;
     Buckets& buckets = buckets_[side > 0 ? 1 : 0];
-    if (static_cast<std::size_t>(height) >= buckets.first.size()) {
-      buckets.used.resize(static_cast<std::size_t>(height / 32) + 1);
-      buckets.first.resize(64 * buckets.used.size(), kNone);
-    }
+    if (static_cast<std::size_t>(height) >= buckets.first.size()) buckets.extend(height);
     next_[v] = buckets.first[height];
     buckets.first[height] = v;
     buckets.used[height / 64] |= std::uint64_t{1} << (height % 64);
@@ -46,15 +42,18 @@ class ActiveNodes {
     Buckets& buckets = buckets_[side > 0 ? 1 : 0];
     Level height = buckets.used_from(buckets.top);
     buckets.top = 0;
-    const OnFailure keep(
-        [&buckets, first = height] { buckets.top = std::max(buckets.top, first); });
     for (; height > 0; height = buckets.used_from(height - 1)) {
       while (buckets.first[height] != kNone) {
         const Vertex v = buckets.first[height];
         buckets.first[height] = std::exchange(next_[v], kIdle);
         --buckets.count;
         const Level top = buckets.top;
-        visit(v);
+        try {
+          visit(v);
+        } catch (...) {
+          buckets.top = std::max(buckets.top, height);
+          throw;
+        }
         if (buckets.top <= height) buckets.top = top;
       }
       buckets.used[height / 64] &= ~(std::uint64_t{1} << (height % 64));
@@ -71,6 +70,12 @@ class ActiveNodes {
     Level top = 0;                    // Between waves, no list above this is used,
     Level bottom = kUnknown;          // nor any below this.
     std::int32_t count = 0;
+
+    // Out of line, so that add() is small enough to be inlined.
+    [[gnu::noinline]] void extend(Level height) {
+      used.resize(static_cast<std::size_t>(height / 32) + 1);
+      first.resize(64 * used.size(), kNone);
+    }
 
     // The highest used height up to `height`, or 0.
     Level used_from(Level height) const {

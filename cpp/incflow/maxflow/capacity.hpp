@@ -95,6 +95,7 @@ struct Capacity {
     return {~std::bit_cast<std::int64_t>(std::abs(real)), 0};
   }
 
+  bool is_integer() const { return word >= 0 && tag == 0; }
   bool is_double() const { return word < 0; }
   bool is_fraction() const { return tag > 0; }
   bool is_rounded() const { return tag < 0; }

@@ -5,9 +5,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <type_traits>
+#include <span>
 #include <utility>
 
 #include "incflow/graph/ids.hpp"
@@ -31,6 +32,9 @@ class WordColumn {
     if (i < narrow_.size()) return narrow_[i];
     return i < wide_.size() ? wide_[i] : 0;
   }
+
+  // The first words, while none needs more than 32 bits.
+  std::span<const std::int32_t> narrow() const { return narrow_; }
 
   // Allocates what put() will need. No word changes.
   void prepare(std::size_t i, std::int64_t word) {
@@ -86,11 +90,18 @@ class EdgeLog {
   Capacity reverse(Edge e) const { return is_directed_ ? backward_[e] : forward_[e]; }
   Entry operator[](Edge e) const { return {u(e), v(e), capacity(e), reverse(e)}; }
 
+  // The first capacities, if all are two-way integers of 32 bits.
+  std::span<const std::int32_t> small_integers() const {
+    return is_plain_ ? forward_.words.narrow() : std::span<const std::int32_t>();
+  }
+
   Vertex node(Vertex v) const { return v >= terminals_ ? v : (v < sources_ ? kSource : kSink); }
 
   // Allocates what put() will need. No edge changes.
   void prepare(Edge e, const Entry& entry) {
     ends_.reserve(static_cast<std::size_t>(e) + 1);
+    if (stays_plain(entry)) return forward_.words.prepare(e, entry.capacity.word);
+    is_plain_ = false;
     if (!is_directed_ && entry.capacity != entry.reverse) {
       backward_ = forward_;
       is_directed_ = true;
@@ -105,6 +116,7 @@ class EdgeLog {
       ends_.push_back({entry.u, entry.v});
       vertices_ = std::max({vertices_, entry.u + 1, entry.v + 1});
     }
+    if (is_plain_) return forward_.words.put(e, entry.capacity.word);
     forward_.put(e, entry.capacity);
     if (is_directed_) backward_.put(e, entry.reverse);
   }
@@ -130,6 +142,10 @@ class EdgeLog {
     }
   };
 
+  bool stays_plain(const Entry& entry) const {
+    return is_plain_ && entry.capacity == entry.reverse && entry.capacity.is_integer();
+  }
+
   FlatArray<Ends> ends_;
   Column forward_;
   Column backward_;  // In use if is_directed_.
@@ -137,6 +153,7 @@ class EdgeLog {
   Vertex terminals_;
   Vertex vertices_;
   bool is_directed_ = false;
+  bool is_plain_ = true;  // Every edge has been two-way, with an integer capacity.
 };
 
 // An edge between nodes, with its capacities in units.
@@ -165,18 +182,36 @@ struct ScaledEdges {
   Edge count;
   Interrupt& interrupt;
 
-  // Calls visit(number, edge) for those that are open.
+  // Calls visit(number, edge) for those that are open. Visits wait for scattered memory, and more
+  // of those waits overlap in a loop that does nothing else.
   template <class Visit>
   void for_each(Visit visit) const {
-    constexpr Edge kPiece = 4096;
+    Piece piece;
     for (Edge first = 0; first < count; first += kPiece) {
-      const Edge end = std::min(count, first + kPiece);
-      interrupt.poll(end - first);
-      for (Edge e = first; e < end; ++e) {
-        const auto edge = ScaledEdge<Amount>::from(log, scale, log[e]);
-        if (edge.is_open()) visit(e, edge);
+      const Edge size = read(first, piece);
+      for (Edge i = 0; i < size; ++i) {
+        if (piece[i].is_open()) visit(first + i, piece[i]);
       }
     }
+  }
+
+ private:
+  static constexpr Edge kPiece = 4096 / sizeof(Amount);
+  using Piece = std::array<ScaledEdge<Amount>, kPiece>;
+
+  [[gnu::noinline]] Edge read(Edge first, Piece& piece) const {
+    const Edge size = std::min(count - first, kPiece);
+    interrupt.poll(size);
+    const std::span<const std::int32_t> integers = log.small_integers();
+    if (scale.unit != Unit{} || std::cmp_less(integers.size(), first + size)) {
+      for (Edge i = 0; i < size; ++i)
+        piece[i] = ScaledEdge<Amount>::from(log, scale, log[first + i]);
+      return size;
+    }
+    for (Edge i = 0, e = first; i < size; ++i, ++e) {
+      piece[i] = {log.node(log.u(e)), log.node(log.v(e)), integers[e], integers[e]};
+    }
+    return size;
   }
 };
 

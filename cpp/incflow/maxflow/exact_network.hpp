@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <span>
@@ -16,6 +17,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/cut_repair.hpp"
+#include "incflow/maxflow/flow_repair.hpp"
 #include "incflow/maxflow/network.hpp"
 #include "incflow/maxflow/plain_flow.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
@@ -60,7 +62,7 @@ class ExactNetwork final : public Network {
     const auto scaled = ScaledEdge<Amount>::from(log, scale_, edge);
     const Sum before = net_.upper();
     net_.insert(size_++, scaled);
-    return {note_step(scaled, before), false};
+    return {note_step(scaled, before), false, net_.is_cluttered()};
   }
 
   Effect change(const EdgeLog& log, Edge e, const EdgeLog::Entry& edge,
@@ -71,8 +73,12 @@ class ExactNetwork final : public Network {
     const Sum before = net_.upper();
     net_.change(e, old, scaled);
     const bool moved = std::exchange(value_, net_.lower()) != net_.lower();
+    for (const Vertex end : {scaled.u, scaled.v}) {
+      const bool is_stray = moved && net_.stray(net_.slot(end)) > Sum{0};
+      if (is_stray && std::cmp_less(clipped_.size(), size_)) clipped_.push_back(end);
+    }
     return {note_step(scaled, before) || moved,
-            scaled.capacity < old.capacity || scaled.reverse < old.reverse};
+            scaled.capacity < old.capacity || scaled.reverse < old.reverse, net_.is_cluttered()};
   }
 
   void catch_up(const EdgeLog& log, Interrupt& interrupt) override {
@@ -93,21 +99,14 @@ class ExactNetwork final : public Network {
   bool meets(double ratio) const override { return meets(ratio, value_, upper()); }
   bool is_within(double ratio) const override { return is_within(ratio, value_, upper()); }
 
-  // An urgent repair, one that may save a solve, can spend a share of what the last solve cost.
   bool repair(double ratio, Interrupt& interrupt) override {
-    if (!crossing_) return false;
-    const auto [u, v, added] = *std::exchange(crossing_, std::nullopt);
-    Sum enough = (added >> 1) + Sum{1};
-    std::int64_t budget = kRepairBudget;
-    if (!meets(ratio)) {
-      enough = std::max(enough, net_.upper() - ceiling(ratio));
-      budget += urgent_budget_;
-    }
-    return cut_repair_.run(net_, u, v, enough, budget, interrupt);
+    const bool moved_cut = repair_cut(ratio, interrupt);
+    return repair_flow(ratio, interrupt) || moved_cut;
   }
 
   void solve(const EdgeLog& log, double ratio, Interrupt& interrupt) override {
     crossing_.reset();
+    clipped_.clear();
     borrowed_.reset();
     const std::int64_t before = solver_.work();
     solver_.run(net_, edges(log, interrupt), [&](bool costly) {
@@ -116,7 +115,8 @@ class ExactNetwork final : public Network {
     });
     // Where a solve only moves the cut, a longer repair might have done as well.
     const bool in_vain = net_.lower() == value_;
-    urgent_budget_ = (solver_.work() - before) / (in_vain ? kShareAfterVainSolve : kRepairShare);
+    last_solve_work_ = solver_.work() - before;
+    urgent_budget_ = last_solve_work_ / (in_vain ? kShareAfterVainSolve : kRepairShare);
     value_ = net_.lower();
   }
 
@@ -151,7 +151,7 @@ class ExactNetwork final : public Network {
   }
 
   std::int64_t take_work() override {
-    const std::int64_t total = solver_.work() + cut_repair_.work();
+    const std::int64_t total = solver_.work() + cut_repair_.work() + flow_repair_.work();
     return total - std::exchange(work_taken_, total);
   }
 
@@ -188,11 +188,13 @@ class ExactNetwork final : public Network {
  private:
   // A solve ends at this percentage of the gap allowed: the first where going on would take a
   // pass over a whole side, the second otherwise.
-  static constexpr int kCostlyAim = 60;
+  static constexpr int kCostlyAim = 70;
   static constexpr int kCheapAim = 10;
   static constexpr int kRepairBudget = 32;
-  static constexpr int kRepairShare = 256;
+  static constexpr int kRepairShare = 1024;
   static constexpr int kShareAfterVainSolve = 4;
+  static constexpr int kDetourShare = 4;
+  static constexpr int kPatience = 32;
 
   // An edge that has added to the cut.
   struct Crossing {
@@ -216,6 +218,43 @@ class ExactNetwork final : public Network {
     return amounts;
   }
 
+  // An urgent repair, one that may save a solve, can spend a share of what the last solve cost.
+  // The others become rare while they keep failing.
+  bool repair_cut(double ratio, Interrupt& interrupt) {
+    if (!crossing_) return false;
+    const auto [u, v, added] = *crossing_;
+    crossing_.reset();
+    Sum enough = (added >> 1) + Sum{1};
+    std::int64_t budget = kRepairBudget;
+    if (!meets(ratio)) {
+      enough = std::max(enough, net_.upper() - ceiling(ratio));
+      budget += urgent_budget_;
+    } else if (failures_ >= kPatience && ++failures_ % kPatience != 0) {
+      return false;
+    }
+    const bool helped = cut_repair_.run(net_, u, v, enough, budget, interrupt);
+    failures_ = helped ? 0 : failures_ + 1;
+    return helped;
+  }
+
+  // Waits until it is urgent, since a capacity often comes back. A stray amount is worth the share
+  // of a solve that it has of the gap.
+  bool repair_flow(double ratio, Interrupt& interrupt) {
+    if (clipped_.empty() || meets(ratio)) return false;
+    const Sum gap = net_.upper() - value_;
+    const int scale = -bit_length(gap);
+    const double worth = static_cast<double>(last_solve_work_) / kDetourShare /
+                         round_to_double(gap, scale, Round::kUp);
+    for (; !clipped_.empty() && !meets(ratio); clipped_.pop_front()) {
+      const Vertex v = net_.slot(clipped_.front());
+      if (net_.stray(v) <= Sum{0}) continue;
+      const double share = worth * round_to_double(net_.stray(v), scale, Round::kDown);
+      flow_repair_.run(net_, v, kRepairBudget + static_cast<std::int64_t>(share), interrupt);
+      value_ = net_.lower();
+    }
+    return net_.upper() - value_ < gap;
+  }
+
   // Whether a pass over the whole graph is the quicker way to catch up.
   bool lacks_many(const EdgeLog& log) const {
     Edge wanted = size_ / 4 + 2;
@@ -225,12 +264,12 @@ class ExactNetwork final : public Network {
     return wanted == 0;
   }
 
-  // `before` is the cut without this step. Returns whether the step needs attention.
+  // `before` is the cut without this step. Returns whether the upper bound may have moved.
   bool note_step(const ScaledEdge<Amount>& edge, const Sum& before) {
     crossing_.reset();
     if (net_.upper() > before) crossing_ = {edge.u, edge.v, net_.upper() - before};
     const bool had_borrowed = std::exchange(borrowed_, std::nullopt).has_value();
-    return had_borrowed || net_.upper() != before || net_.is_cluttered();
+    return had_borrowed || net_.upper() != before;
   }
 
   Sum value() const { return std::max(value_, Sum{0}); }
@@ -278,12 +317,16 @@ class ExactNetwork final : public Network {
   Pseudoflow<W> net_;
   PushRelabel<W> solver_;
   CutRepair<W> cut_repair_;
+  FlowRepair<W> flow_repair_;
   Sum value_;    // Equals net_.lower(), unless a solve was interrupted.
   Sum endless_;  // A flow or a cut of this much is infinite.
   Marks<Sum> marks_;
   std::optional<Sum> borrowed_;
   std::optional<Crossing> crossing_;  // The latest edge, if no repair has tried it yet.
+  std::deque<Vertex> clipped_;        // The nodes at which changes have left stray imbalance.
+  std::int64_t last_solve_work_ = 0;
   std::int64_t urgent_budget_ = 0;
+  std::int64_t failures_ = 0;  // Edges that have crossed since a repair last helped.
   std::int64_t work_taken_ = 0;
 };
 

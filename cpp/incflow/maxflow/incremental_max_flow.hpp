@@ -95,7 +95,7 @@ class IncrementalMaxFlow {
     log_.prepare(e, edge);
     admit(edge, false);
     guarded([&] {
-      catch_up(interrupt);
+      if (is_behind_) catch_up(interrupt);
       const Network::Effect effect = network_->change(log_, e, edge, interrupt);
       loop_.change(log_, e, capacity, effect.is_decrease);
       history_.has_shrunk = history_.has_shrunk || effect.is_decrease;
@@ -152,6 +152,7 @@ class IncrementalMaxFlow {
     sides.resize(log_.num_vertices(), kSinkSide);
     Cut cut = cut_along(log_, range_.scale(), sides, lists_all, interrupt);
     cut.capacity = widened(cut.capacity, 1);
+    cut.capacity.real = std::min(cut.capacity.real, upper_.real);
     return cut;
   }
 
@@ -164,7 +165,7 @@ class IncrementalMaxFlow {
   // Makes a new tracker, to which another's edges have been deferred, go on from that one's state.
   // `samples` are those of its range. If it was unbounded, `start` is left out, and work is
   // pending.
-  void restore(const std::optional<Start>& start, const Number& upper,
+  void restore(const std::optional<Start>& start, double lower, const Number& upper,
                const std::vector<Capacity>& samples, const History& history, Interrupt& interrupt) {
     for (const Capacity sample : samples) range_.add(sample);
     history_ = history;
@@ -179,6 +180,7 @@ class IncrementalMaxFlow {
     catch_up(interrupt);
     loop_.start_phase(*network_, log_, interrupt);
     lower_ = widened(network_->bounds().lower, -1);
+    lower_.real = std::max(lower_.real, lower);
     upper_ = upper;
     pending_ = false;
   }
@@ -196,14 +198,18 @@ class IncrementalMaxFlow {
   }
 
   void heed(const Network::Effect& effect) {
-    if (!effect.unsettles) return;
+    if (effect.unsettles) unsettle();
+    if (effect.clutters) fall_behind();
+  }
+
+  void unsettle() {
     pending_ = true;
     upper_ = kUnbounded;
   }
 
   void fall_behind() {
     is_behind_ = true;
-    heed({true, false});
+    unsettle();
   }
 
   void drop_network() {
@@ -227,12 +233,10 @@ class IncrementalMaxFlow {
 
   // Gives the network the scale that the range calls for, and all edges.
   void catch_up(Interrupt& interrupt) {
-    if (is_behind_) {
-      const Scale scale = range_.scale();
-      if (!network_) must_recover_ = lower_.real > 0;
-      if (!network_ || !network_->suits(scale)) rebuild(scale, interrupt);
-      if (threshold_) network_->set_marks(threshold_->marks(range_));
-    }
+    const Scale scale = range_.scale();
+    if (!network_) must_recover_ = lower_.real > 0;
+    if (!network_ || !network_->suits(scale)) rebuild(scale, interrupt);
+    if (threshold_) network_->set_marks(threshold_->marks(range_));
     network_->catch_up(log_, interrupt);
     is_behind_ = false;
   }
@@ -252,7 +256,7 @@ class IncrementalMaxFlow {
 
   void reach(double ratio, Interrupt& interrupt) {
     guarded([&] {
-      if (!loop_.is_mid_solve()) catch_up(interrupt);
+      if (is_behind_) catch_up(interrupt);
       loop_.reach(*network_, log_, must_recover_ ? 0 : ratio, interrupt, history_.stats);
     });
     must_recover_ = false;
@@ -269,7 +273,7 @@ class IncrementalMaxFlow {
 
   // Moves a bound outward, so that it holds for the capacities as they were before any rounding.
   Number widened(Number bound, int sign) const {
-    if (!range_.has_rounded() || bound.real == 0 || bound.real == kInfinity) return bound;
+    if (!range_.feels_rounding(bound.real) || bound.real == kInfinity) return bound;
     const double least_steps = log_.size() * std::numeric_limits<double>::denorm_min();
     return {0, std::max(0.0, bound.real + sign * (bound.real * 0x1p-51 + least_steps))};
   }
@@ -283,7 +287,7 @@ class IncrementalMaxFlow {
   Number lower_;  // Falls only when a capacity does.
   Number upper_;
   bool pending_ = false;
-  bool is_behind_ = true;      // The network may be missing, lack edges, or have the wrong scale.
+  bool is_behind_ = true;      // The network may be missing, or need catch_up().
   bool must_recover_ = false;  // The flow of value lower_ was lost: only the optimum is as good.
 };
 

@@ -38,8 +38,9 @@ class Network {
   };
 
   struct Effect {
-    bool unsettles;  // The bounds may have moved, or catch_up() has work.
+    bool unsettles;  // The bounds may have moved.
     bool is_decrease;
+    bool clutters;  // catch_up() has work.
   };
 
   // In doubles, the flow's value and the largest upper bounds that a goal allows.

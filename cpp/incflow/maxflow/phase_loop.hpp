@@ -1,7 +1,9 @@
 // Decides, whenever the bounds may have drifted apart, between a repair, the p-norm detector and a
 // solve.
 //
-// A phase lasts until the value has grown by a factor sqrt(1 + ratio). Repairs and partial solves
+// A phase lasts until the value has grown by a factor exp(eps / 2), where 1 - eps is
+// 1 / (1 + ratio).
+// Repairs and partial solves
 // are cheap on most streams, but nothing limits their number. The p-norm detector asks for a solve
 // only when that ends the phase. So Method::kAuto starts each phase with the former, and hands it
 // over to the latter once it has overspent.
@@ -34,9 +36,11 @@ struct Strategy {
 
 class PhaseLoop {
  public:
-  // A phase may scan each edge this often, and solve this often.
-  static constexpr std::int64_t kPassesPerPhase = 1024;
-  static constexpr std::int64_t kSolvesPerPhase = 4096;
+  // A phase has overspent after this many solves. So it has once its repairs and solves have
+  // scanned this many arcs per edge, unless the bounds have drifted apart only a few times.
+  static constexpr std::int64_t kSolvesPerPhase = 1024;
+  static constexpr std::int64_t kScansPerEdge = 256;
+  static constexpr std::int64_t kFewDrifts = 16;
 
   PhaseLoop(const Strategy& strategy, double ratio)
       : method_(strategy.method),
@@ -46,7 +50,6 @@ class PhaseLoop {
 
   double ratio() const { return ratio_; }
   Method method() const { return method_; }
-  bool is_mid_solve() const { return due_ != Due::kNothing; }
 
   // Makes the network meet the goal of `ratio`. After an interrupt, call it again.
   void reach(Network& net, const EdgeLog& log, double ratio, Interrupt& interrupt, Stats& stats) {
@@ -106,6 +109,7 @@ class PhaseLoop {
   struct Phase {
     double final_value = 0;
     std::int64_t work = 0;
+    std::int64_t drifts = 0;
     std::int64_t solves = 0;
     bool is_handed_over = false;
   };
@@ -118,6 +122,7 @@ class PhaseLoop {
         ++stats.hand_overs;
         return Due::kExactSolve;
       }
+      phase_.drifts += counts ? 1 : 0;
       stats.local_repairs += repairs_ && net.repair(ratio, interrupt) ? 1 : 0;
       spend(net, stats, counts);
       return net.meets(ratio) ? Due::kNothing : Due::kSolve;
@@ -136,8 +141,8 @@ class PhaseLoop {
   }
 
   bool is_overspent(const Network& net, const EdgeLog& log) const {
-    return method_ == Method::kAuto &&
-           (phase_.work > kPassesPerPhase * log.size() || phase_.solves >= kSolvesPerPhase) &&
+    const bool is_costly = phase_.drifts >= kFewDrifts && phase_.work > kScansPerEdge * log.size();
+    return method_ == Method::kAuto && (is_costly || phase_.solves >= kSolvesPerPhase) &&
            PotentialDetector::can_serve(net, ratio_);
   }
 
@@ -146,7 +151,7 @@ class PhaseLoop {
     const double value = net.bounds().lower.real;
     if (value < phase_.final_value) return;
     if (phase_.is_handed_over) detector_.clear();
-    phase_ = {.final_value = value * std::sqrt(1 + ratio_)};
+    phase_ = {.final_value = value * std::exp(ratio_ / (1 + ratio_) / 2)};
   }
 
   Method method_;

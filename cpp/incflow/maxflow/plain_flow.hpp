@@ -112,7 +112,7 @@ Counts plain_flow(const Pseudoflow<W>& net, const typename Pseudoflow<W>::Edges&
   ArcFlows<W> flows(graph);
   std::vector<ArcIndex> arcs(edges.count, kNone);
   if (value > Sum{0}) {
-    net.for_each_flow(edges, [&](Edge e, ArcIndex arc, const Sum& flow) {
+    net.graph().for_each_flow(edges, [&](Edge e, ArcIndex arc, const Sum& flow) {
       if (flow == Sum{0}) return;
       arcs[e] = arc;
       flows.add(arc, flow);

@@ -43,11 +43,7 @@ class ReductionBy final : public Reduction {
     detector_.start_phase(value, limit, flow, on_sink_side);
   }
   bool holds(Interrupt& interrupt, Stats& stats, double target) override {
-    if constexpr (requires { detector_.holds(interrupt, stats, target); }) {
-      return detector_.holds(interrupt, stats, target);
-    } else {
-      return detector_.holds(interrupt, stats);
-    }
+    return detector_.holds(interrupt, stats, target);
   }
   double bound() const override { return detector_.bound(); }
   std::vector<Side> sides() const override {
@@ -99,15 +95,14 @@ class PotentialDetector {
     for (const Side side : net.stored_cut(log)) on_sink_side.push_back(side == kSinkSide ? 1 : 0);
     const Network::Limits limits = net.limits(ratio);
     reduction_->start_phase(limits.value, limits.by_ratio, flow, on_sink_side);
-    limit_ = limits.by_ratio;
     in_phase_ = true;
   }
 
-  // Requires in_phase(). False if the flow has grown by about half of the phase's ratio.
+  // Requires in_phase(). False if the flow has grown by a factor exp(eps / 2) in the phase.
   bool holds(const Network& net, const EdgeLog& log, double ratio, Interrupt& interrupt,
              Stats& stats) {
     catch_up(log, interrupt);
-    return reduction_->holds(interrupt, stats, std::min(limit_, net.limits(ratio).by_goal));
+    return reduction_->holds(interrupt, stats, net.limits(ratio).by_goal);
   }
 
   // After holds(): an upper bound, and a cut of no greater capacity, by node.
@@ -164,7 +159,6 @@ class PotentialDetector {
   Cloned<Reduction> reduction_;
   Edge taken_ = 0;  // How many of the log's edges the reduction has.
   std::vector<Raise> raises_;
-  double limit_ = 0;
   bool in_phase_ = false;
 };
 

@@ -11,8 +11,7 @@
 // Imbalance of the other sign is *spare*: it costs nothing, and absorbs stray imbalance as a
 // terminal does. A capacity can fall in O(1), since the flow that no longer fits becomes imbalance.
 //
-// Nodes are stored in NodeOrder, for locality; slot(node) gives the stored number, and
-// all else here speaks of stored numbers.
+// Nodes go by their stored numbers (see stored_graph.hpp), except as the ends of a ScaledEdge.
 #pragma once
 
 #include <algorithm>
@@ -20,13 +19,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/edge_log.hpp"
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/maxflow/node_order.hpp"
-#include "incflow/maxflow/residual_graph.hpp"
+#include "incflow/maxflow/stored_graph.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
 
@@ -44,7 +44,7 @@ class Pseudoflow {
     grow(std::max<Vertex>(2, static_cast<Vertex>(sides.size())));
     levels_[kSource] = kSourceSide;
     levels_[kSink] = kSinkSide;
-    build(edges, flow, false);
+    graph_.lay_out(edges, flow);
     for (const Vertex terminal : {kSink, kSource}) {
       queue_.push_back(terminal);
       place_from_queue(edges.interrupt);
@@ -56,49 +56,36 @@ class Pseudoflow {
     survey_cut(edges.interrupt);
   }
 
-  const ResidualGraph<W>& graph() const { return graph_; }
+  const StoredGraph<W>& graph() const { return graph_; }
   const FlatArray<Level>& levels() const { return levels_; }
   const Sum& lower() const { return lower_; }  // It may be negative.
   const Sum& upper() const { return upper_; }
   const Sum& excess(Vertex v) const { return excess_[v]; }  // 0 at the terminals.
-  Vertex slot(Vertex node) const { return slots_[node]; }
+  Vertex slot(Vertex node) const { return graph_.slot(node); }
   std::int64_t volume(Side side) const { return volume_[side > 0 ? 1 : 0]; }
+
+  // Negative where the imbalance is spare.
+  Sum stray(Vertex v) const { return toward(side_of(levels_[v]), excess_[v]); }
+  bool absorbs(Side side, Vertex v) const {
+    return is_terminal(v) || toward(side, excess_[v]) < Sum{0};
+  }
 
   // Whether an interrupt has come while the graph was being laid out. Nothing can mend that.
   bool is_torn() const { return is_torn_; }
 
-  // Gives edge e its arcs, without flow, if it is open. A component that it connects to a terminal
-  // joins that side at no cost to the cut.
+  // Takes the log's next edge, which has the number e.
   void insert(Edge e, const ScaledEdge<Amount>& edge) {
-    if (is_indexed_ && std::cmp_equal(e, offsets_.size())) offsets_.push_back(kNone);
-    if (!edge.is_open()) return;
-    grow(std::max(edge.u, edge.v) + 1);
-    const Vertex u = slots_[edge.u];
-    const Vertex v = slots_[edge.v];
-    if (levels_[u] == kUnplaced) {
-      if (levels_[v] != kUnplaced) place(u, levels_[v]);
-    } else if (levels_[v] == kUnplaced) {
-      place(v, levels_[u]);
-    }
-    const std::int32_t offset = graph_.degree(u);
-    if (is_indexed_) offsets_[e] = offset;
-    graph_.add_edge(u, v, edge.capacity, edge.reverse);
-    if (levels_[u] == kUnplaced) return;
-    ++volume_of(u);
-    ++volume_of(v);
-    if ((levels_[u] ^ levels_[v]) >= 0) return;
-    const Sum across = levels_[u] < 0 ? edge.capacity : edge.reverse;
-    upper_ += across;
-    if (across > Sum{0}) slack_.push_back({u, offset});
+    graph_.append_edge();
+    open(e, edge);
   }
 
   // Adds the edges numbered `first` and above in one pass over the whole graph.
   void insert_many(const Edges& edges, Edge first) {
-    FlatArray<Amount> flow = edge_flows({edges.log, edges.scale, first, edges.interrupt});
+    FlatArray<Amount> flow = graph_.edge_flows({edges.log, edges.scale, first, edges.interrupt});
     flow.resize(edges.count, Amount{0});
     is_torn_ = true;
     grow(edges.log.num_vertices());
-    build(edges, flow, false);
+    graph_.lay_out(edges, flow);
     // The side with the wider terminal takes the new nodes, which makes the cut small.
     const Side wider = room_at(kSink) >= room_at(kSource) ? kSinkSide : kSourceSide;
     for (const Side side : {wider, -wider}) {
@@ -111,71 +98,44 @@ class Pseudoflow {
     is_torn_ = false;
   }
 
-  // Starts to keep where each edge's arcs are, which change() needs. O(m) the first time.
-  void index(const Edges& edges) {
-    if (is_indexed_) return;
-    offsets_ = {static_cast<std::size_t>(edges.count), kNone};
-    for_each_flow(edges, [&](Edge e, ArcIndex arc, const Sum&) {
-      offsets_[e] = arc - graph_.slice(slots_[edges.log.node(edges.log.u(e))]).begin;
-    });
-    is_indexed_ = true;
-  }
+  // Must come before change(). O(m) the first time.
+  void index(const Edges& edges) { graph_.index(edges); }
 
   // Gives edge e new capacities. O(1) amortised.
   void change(Edge e, const ScaledEdge<Amount>& before, const ScaledEdge<Amount>& after) {
-    if (offsets_[e] == kNone) return insert(e, after);
-    const Vertex u = slots_[after.u];
-    const Vertex v = slots_[after.v];
-    const ArcIndex arc = graph_.slice(u).begin + offsets_[e];
+    const std::int32_t offset = graph_.offset(e);
+    if (offset == kNone) return open(e, after);
+    const Vertex u = slot(after.u);
+    const Vertex v = slot(after.v);
+    const ArcIndex arc = graph_.slice(u).begin + offset;
     const Sum flow = before.capacity - graph_.room(kSinkSide, arc);
     const Sum kept = std::clamp<Sum>(flow, -after.reverse, after.capacity);
     graph_.set_rooms(u, arc, after.capacity - kept, after.reverse + kept);
-    closed_arcs_ += (before.is_open() ? 2 : 0) - (after.is_open() ? 2 : 0);
+    graph_.count_closed((before.is_open() ? 1 : 0) - (after.is_open() ? 1 : 0));
     if (kept != flow) {
       add_excess(u, flow - kept);
       add_excess(v, kept - flow);
     }
     if ((levels_[u] ^ levels_[v]) >= 0) return;
     upper_ += levels_[u] < 0 ? after.capacity - before.capacity : after.reverse - before.reverse;
-    if (graph_.room(-side_of(levels_[u]), arc) > Sum{0}) slack_.push_back({u, offsets_[e]});
+    if (graph_.room(-side_of(levels_[u]), arc) > Sum{0}) slack_.push_back({u, offset});
   }
 
-  // Whether free slots, closed edges or stale notes are enough to pay for rearrange().
-  bool is_cluttered() const {
-    const std::int64_t arcs = graph_.num_arcs();
-    if (graph_.pool_size() > arcs + spare_slots(arcs)) return true;
-    if (!is_indexed_) return false;
-    const auto pass = arcs + static_cast<std::int64_t>(offsets_.size()) + 4096;
-    return 6 * closed_arcs_ > pass || std::cmp_greater(slack_.size() + strays_.size(), 2 * pass);
-  }
+  // Whether rearrange() is due.
+  bool is_cluttered() const { return graph_.is_cluttered(slack_.size() + strays_.size()); }
 
   // Stores the graph afresh, in NodeOrder and without holes or closed edges.
   void rearrange(const Edges& edges) {
-    const FlatArray<Amount> flow = edge_flows(edges);
+    const FlatArray<Amount> flow = graph_.edge_flows(edges);
     const FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
     is_torn_ = true;
     permute(levels_, rank);
     permute(excess_, rank);
-    for (Vertex& v : slots_) v = rank[v];
     for (Vertex& v : strays_) v = rank[v];
     for (Slack& slack : slack_) slack.tail = rank[slack.tail];
-    build(edges, flow, true);
-    if (is_indexed_) survey_cut(edges.interrupt);
+    graph_.lay_out(edges, flow, rank);
+    if (graph_.is_indexed()) survey_cut(edges.interrupt);
     is_torn_ = false;
-  }
-
-  // Calls visit(edge, its arc from u, its flow) for the open edges.
-  template <class Visit>
-  void for_each_flow(const Edges& edges, Visit visit) const {
-    // Until an edge changes, replaying the insertions finds the arcs.
-    FlatArray<ArcIndex> next(graph_.num_nodes(), 0);
-    for (Vertex v = 0; v < graph_.num_nodes(); ++v) next[v] = graph_.slice(v).begin;
-    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
-      const ArcIndex arc =
-          is_indexed_ ? next[slots_[edge.u]] + offsets_[e] : next[slots_[edge.u]]++;
-      if (!is_indexed_) ++next[slots_[edge.v]];
-      visit(e, arc, edge.capacity - graph_.room(kSinkSide, arc));
-    });
   }
 
   // Moves spare imbalance along an arc within one side. The bounds hold again once every node that
@@ -185,6 +145,15 @@ class Pseudoflow {
     graph_.add_flow(tail, arc, flow);
     excess_[graph_.head(arc)] += flow;
     if (!is_terminal(tail)) excess_[tail] -= flow;
+  }
+
+  // Moves stray imbalance from `start` along a path within its side.
+  void pass_along(Vertex start, std::span<const ArcIndex> path, const Sum& amount) {
+    const Sum flow = toward(side_of(levels_[start]), amount);
+    Vertex v = start;
+    for (const ArcIndex arc : path) graph_.add_flow(std::exchange(v, graph_.head(arc)), arc, flow);
+    add_excess(start, -flow);
+    add_excess(v, flow);
   }
 
   // Moves a node to the other side, whatever that does to the cut.
@@ -223,6 +192,28 @@ class Pseudoflow {
     volume_of(v) += graph_.degree(v);
   }
 
+  // Gives edge e its arcs, without flow, if it is open. A component that it connects to a terminal
+  // joins that side at no cost to the cut.
+  void open(Edge e, const ScaledEdge<Amount>& edge) {
+    if (!edge.is_open()) return;
+    grow(std::max(edge.u, edge.v) + 1);
+    const Vertex u = slot(edge.u);
+    const Vertex v = slot(edge.v);
+    if (levels_[u] == kUnplaced) {
+      if (levels_[v] != kUnplaced) place(u, levels_[v]);
+    } else if (levels_[v] == kUnplaced) {
+      place(v, levels_[u]);
+    }
+    const std::int32_t offset = graph_.open(e, u, v, edge.capacity, edge.reverse);
+    if (levels_[u] == kUnplaced) return;
+    ++volume_of(u);
+    ++volume_of(v);
+    if ((levels_[u] ^ levels_[v]) >= 0) return;
+    const Sum across = levels_[u] < 0 ? edge.capacity : edge.reverse;
+    upper_ += across;
+    if (across > Sum{0}) slack_.push_back({u, offset});
+  }
+
   void add_excess(Vertex v, const Sum& amount) {
     if (v == kSink) lower_ += amount;
     if (is_terminal(v)) return;
@@ -234,8 +225,7 @@ class Pseudoflow {
 
   void grow(Vertex nodes) {
     for (Vertex v = graph_.num_nodes(); v < nodes; ++v) {
-      graph_.add_node();
-      slots_.push_back(v);
+      graph_.append_node();
       levels_.push_back(kUnplaced);
       excess_.push_back(Sum{0});
     }
@@ -281,9 +271,8 @@ class Pseudoflow {
     volume_ = {};
     for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
       if (levels_[v] != kUnplaced) volume_of(v) += graph_.degree(v);
-      const Sum stray = toward(side_of(levels_[v]), excess_[v]);
-      if (stray <= Sum{0}) continue;
-      upper_ += stray;
+      if (stray(v) <= Sum{0}) continue;
+      upper_ += stray(v);
       strays_.push_back(v);
     }
     const Side smaller = volume(kSinkSide) < volume(kSourceSide) ? kSinkSide : kSourceSide;
@@ -300,46 +289,6 @@ class Pseudoflow {
     }
   }
 
-  FlatArray<Amount> edge_flows(const Edges& edges) const {
-    FlatArray<Amount> flows(edges.count, Amount{0});
-    for_each_flow(edges,
-                  [&](Edge e, ArcIndex, const Sum& flow) { flows[e] = static_cast<Amount>(flow); });
-    return flows;
-  }
-
-  // Free slots save moving slices and rebuilding. A large graph gets what is left of 100 bytes an
-  // edge, and so fewer when it has many nodes.
-  std::int64_t spare_slots(std::int64_t arcs) const {
-    const std::int64_t left = arcs - 7 * std::int64_t{graph_.num_nodes()} / 2;
-    return std::max({left, arcs / 6, std::min(2 * arcs + 4096, (std::int64_t{1} << 23) - arcs)});
-  }
-
-  void build(const Edges& edges, std::span<const Amount> flow, bool leave_room) {
-    FlatArray<std::int32_t> room(graph_.num_nodes(), 0);
-    std::int64_t arcs = 0;
-    edges.for_each([&](Edge, const ScaledEdge<Amount>& edge) {
-      ++room[slots_[edge.u]];
-      ++room[slots_[edge.v]];
-      arcs += 2;
-    });
-    if (leave_room) {
-      // Half of the free slots go to the slices now, and half to those that will move.
-      const std::int64_t share = std::min<std::int64_t>(6, 8 * spare_slots(arcs) / (arcs + 1));
-      const int round = share == 6 ? 15 : 0;
-      for (std::int32_t& slots : room)
-        slots += static_cast<std::int32_t>((slots * share + round) / 16);
-    }
-    graph_.reset(room);
-    closed_arcs_ = 0;
-    offsets_ = {is_indexed_ ? static_cast<std::size_t>(edges.count) : 0, kNone};
-    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
-      const Sum carried = flow[e];
-      if (is_indexed_) offsets_[e] = graph_.degree(slots_[edge.u]);
-      graph_.add_edge(slots_[edge.u], slots_[edge.v], edge.capacity - carried,
-                      edge.reverse + carried);
-    });
-  }
-
   template <class T>
   static void permute(FlatArray<T>& values, const FlatArray<Vertex>& rank) {
     FlatArray<T> moved;
@@ -348,8 +297,7 @@ class Pseudoflow {
     values.swap(moved);
   }
 
-  ResidualGraph<W> graph_;
-  FlatArray<Vertex> slots_;
+  StoredGraph<W> graph_;
   FlatArray<Level> levels_;
   FlatArray<Sum> excess_;
   Sum lower_{0};
@@ -358,9 +306,6 @@ class Pseudoflow {
   std::vector<Slack> slack_;              // Covers all slack.
   std::vector<Vertex> strays_;            // Outside a solve, covers every stray imbalance.
   FlatArray<Vertex> queue_;               // Empty between calls.
-  FlatArray<std::int32_t> offsets_;       // By edge: its arc in u's slice, or kNone.
-  std::int64_t closed_arcs_ = 0;          // Those of edges whose capacities have become 0.
-  bool is_indexed_ = false;               // Whether offsets_ is kept.
   bool is_torn_ = false;
 };
 

@@ -23,6 +23,7 @@
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
 #include "incflow/maxflow/stocking.hpp"
+#include "incflow/maxflow/wide_heights.hpp"
 #include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
@@ -77,11 +78,13 @@ class PushRelabel {
   // Measured on the benchmark streams. A factor 2 in any of them changes little.
   static constexpr int kFirstPatience = 64;
   static constexpr int kPatienceGrowth = 4;
-  static constexpr int kRegionShare = 20;  // Patience stays below 1/20 of a pass over the side.
+  static constexpr int kRegionShare = 60;  // Patience stays below 1/60 of a pass over the side.
   static constexpr int kSideShare = 6;     // A side is refreshed when 1/6 of a pass is lost.
   static constexpr int kPassesPerArrangement = 8;
   static constexpr int kPassesPerStocking = 4;
   static constexpr int kRefreshesPerSweep = 32;  // Doubles with each sweep of a run.
+  static constexpr int kFirstWideRefresh = 8;
+  static constexpr int kLastWideRefresh = 1024;  // Heights must end up valid, for the worst case.
 
   // What one side has spent, in arcs scanned.
   struct Effort {
@@ -254,11 +257,7 @@ class PushRelabel {
     return lost;
   }
 
-  static bool absorbs(const Pseudoflow<W>& net, Side side, Vertex v) {
-    return is_terminal(v) || toward(side, net.excess_[v]) < Sum{0};
-  }
-
-  // Gives every node on `side` its true height.
+  // Gives every node on `side` its distance, or in a run that drags on, at times its wide height.
   void refresh_side(Pseudoflow<W>& net, Side side) {
     park(net, side);
     FlatArray<Level>& levels = net.levels_;
@@ -266,9 +265,14 @@ class PushRelabel {
     const Level unknown = side * kUnknown;
     for (Level& level : levels) level = side * level > 0 ? unknown : level;
     for (Vertex v = 0; v < nodes; ++v) {
-      if (absorbs(net, side, v) && levels[v] == unknown) search_.seed(v, 1);
+      if (net.absorbs(side, v) && levels[v] == unknown) search_.seed(v, 1);
     }
-    work_ += search_.run(net.graph_, levels, side) + nodes / 4;
+    const std::int64_t refreshes = effort(side).refreshes;
+    if (refreshes >= kFirstWideRefresh && refreshes < kLastWideRefresh && refreshes % 2 == 0) {
+      work_ += spread_wide_heights(net, levels, side, net.strays_, search_) + nodes / 4;
+    } else {
+      work_ += search_.run(net.graph_, levels, side) + nodes / 4;
+    }
     region_.clear();
     for (Vertex v = 0; v < nodes; ++v) {
       if (levels[v] == unknown) region_.push_back(v);
@@ -289,7 +293,7 @@ class PushRelabel {
     const Level unknown = side * kUnknown;
     region_.clear();
     for (const Vertex v : net.strays_) {
-      if (absorbs(net, side, v)) continue;
+      if (net.absorbs(side, v)) continue;
       levels[v] = unknown;
       region_.push_back(v);
     }
@@ -299,7 +303,7 @@ class PushRelabel {
       for (const Link link : graph.links(region_[i])) {
         const Vertex w = head_of(link);
         if ((link & way_on(side)) == 0 || rank(side, levels[w]) >= kUnknown - 1) continue;
-        if (absorbs(net, side, w)) {
+        if (net.absorbs(side, w)) {
           levels[w] = side;
         } else if (graph.degree(w) <= budget) {
           budget -= graph.degree(w);
@@ -328,7 +332,7 @@ class PushRelabel {
     }
     for (const Vertex v : region_) {
       const Level height =
-          absorbs(net, -side, v) ? 1 : height_above_neighbours(net.graph_, net.levels_, -side, v);
+          net.absorbs(-side, v) ? 1 : height_above_neighbours(net.graph_, net.levels_, -side, v);
       if (height != kUnknown) search_.seed(v, height);
       work_ += net.graph_.degree(v);
     }

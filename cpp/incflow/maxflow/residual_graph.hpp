@@ -82,6 +82,7 @@ class ResidualGraph : public Adjacency {
   Sum room(Side side, ArcIndex arc) const {
     return side == kSinkSide ? arcs_[arc].out : arcs_[arc].in;
   }
+  void prefetch_rooms(ArcIndex arc) const { __builtin_prefetch(arcs_.data() + arc); }
   ArcIndex mate(ArcIndex arc) const { return arcs_[arc].mate; }
 
   void add_node() { slices_.push_back({}); }
@@ -89,12 +90,13 @@ class ResidualGraph : public Adjacency {
   // With room for `out` more from u to v, and `in` more from v to u. Requires u != v.
   void add_edge(Vertex u, Vertex v, const Sum& out, const Sum& in) {
     const ArcIndex forth = open_slot(u);
-    links_[forth] = make_link(v, out, in);
-    const ArcIndex back = open_slot(v);
-    links_[back] = make_link(u, in, out);
-    arcs_[forth] = {back, static_cast<Room>(out), static_cast<Room>(in)};
-    arcs_[back] = {forth, static_cast<Room>(in), static_cast<Room>(out)};
-    num_arcs_ += 2;
+    links_[forth] = 0;  // Taken, or v's slice might grow into it.
+    fill(u, forth, v, open_slot(v), out, in);
+  }
+
+  // As add_edge, into slots that reset() has set aside.
+  void refill_edge(Vertex u, Vertex v, const Sum& out, const Sum& in) {
+    fill(u, slices_[u].end++, v, slices_[v].end++, out, in);
   }
 
   // `arc` leaves `tail`.
@@ -135,6 +137,14 @@ class ResidualGraph : public Adjacency {
   static Link make_link(Vertex head, const Sum& out, const Sum& in) {
     return static_cast<Link>(head) << 2U | (out != Sum{0} ? kRoomOut : 0) |
            (in != Sum{0} ? kRoomIn : 0);
+  }
+
+  void fill(Vertex u, ArcIndex forth, Vertex v, ArcIndex back, const Sum& out, const Sum& in) {
+    links_[forth] = make_link(v, out, in);
+    links_[back] = make_link(u, in, out);
+    arcs_[forth] = {back, static_cast<Room>(out), static_cast<Room>(in)};
+    arcs_[back] = {forth, static_cast<Room>(in), static_cast<Room>(out)};
+    num_arcs_ += 2;
   }
 
   void extend(std::int32_t slots) {

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numeric>
@@ -81,28 +82,19 @@ class CapacityRange {
 
   // Requires that the common denominator stays within Unit::kMaxDenominator.
   bool add(Capacity capacity) {
-    const bool is_integer = !capacity.is_double() && capacity.tag == 0;
-    if (is_integer && low_ <= 0 && bit_length(capacity.word) <= high_) return false;
-    if (capacity.is_infinite()) return std::has_single_bit(++infinite_);
-    const CapacityRange before = *this;
-    has_doubles_ = has_doubles_ || capacity.is_double();
-    has_fractions_ = has_fractions_ || capacity.is_fraction();
-    has_rounded_ = has_rounded_ || capacity.is_rounded();
-    if (!capacity.is_zero()) {
-      const auto [mantissa, exponent] = capacity.numerator();
-      const std::int64_t below = capacity.denominator();
-      low_ = std::min(low_, exponent);
-      high_ = std::max(high_, exponent + bit_length(mantissa) - bit_length(below) + 1);
-      if (below != 1 && below != denominator_) denominator_ = std::lcm(denominator_, below);
-    }
-    return *this != before;
+    if (capacity.is_integer() && low_ <= 0 && bit_length(capacity.word) <= high_) return false;
+    return capacity.is_infinite() ? std::has_single_bit(++infinite_) : widen(capacity);
   }
 
   // Whether every finite capacity was given as an integer. The unit is then 1.
   bool is_whole() const { return !has_doubles_ && !has_fractions_; }
   bool has_doubles() const { return has_doubles_; }
-  bool has_rounded() const { return has_rounded_; }
-  bool has_tags() const { return has_fractions_ || has_rounded_; }
+  bool has_tags() const { return has_fractions_ || least_rounded_ != kInfinity; }
+
+  // Whether a flow or a cut of this size could involve a capacity that was rounded.
+  bool feels_rounding(double amount) const {
+    return least_rounded_ != kInfinity && 2 * amount >= least_rounded_;
+  }
   std::int64_t denominator() const { return denominator_; }
 
   // The unit's exponent and the stand-in for infinity move in steps, since each move costs a pass
@@ -128,10 +120,10 @@ class CapacityRange {
   std::vector<Capacity> samples() const {
     std::vector<Capacity> samples;
     if (has_fractions_) samples.push_back({1, denominator_});
-    if (has_doubles_) {
-      samples.push_back(Capacity::from_double(std::ldexp(1.0, scale().unit.exponent)));
-      samples.back().tag = has_rounded_ ? -1 : 0;
-    }
+    if (has_doubles_)
+      samples.push_back(Capacity::from_double(std::ldexp(1, scale().unit.exponent)));
+    if (least_rounded_ != kInfinity)
+      samples.push_back({Capacity::from_double(least_rounded_).word, -1});
     return samples;
   }
 
@@ -140,15 +132,33 @@ class CapacityRange {
  private:
   static constexpr int kNoHigh = std::numeric_limits<int>::min();
 
+  bool widen(Capacity capacity) {
+    const CapacityRange before = *this;
+    has_doubles_ = has_doubles_ || capacity.is_double();
+    has_fractions_ = has_fractions_ || capacity.is_fraction();
+    if (!capacity.is_zero()) {
+      const auto [mantissa, exponent] = capacity.numerator();
+      const std::int64_t below = capacity.denominator();
+      low_ = std::min(low_, exponent);
+      if (capacity.is_rounded()) {
+        least_rounded_ =
+            std::min(least_rounded_, std::ldexp(1, exponent + bit_length(mantissa) - 1));
+      }
+      high_ = std::max(high_, exponent + bit_length(mantissa) - bit_length(below) + 1);
+      if (below != 1 && below != denominator_) denominator_ = std::lcm(denominator_, below);
+    }
+    return *this != before;
+  }
+
   // Each finite capacity is a multiple of 2^low_ / denominator_, and below 2^high_.
   int low_ = std::numeric_limits<int>::max();
   int high_ = kNoHigh;
   std::int64_t denominator_ = 1;
   std::uint64_t edges_ = 0;
   std::uint64_t infinite_ = 0;
+  double least_rounded_ = kInfinity;  // The power of two at or below the least rounded capacity.
   bool has_doubles_ = false;
   bool has_fractions_ = false;
-  bool has_rounded_ = false;
 };
 
 }  // namespace incflow::maxflow

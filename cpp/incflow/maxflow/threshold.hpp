@@ -60,8 +60,9 @@ struct Threshold {
     const bool mixes =
         (range.has_doubles() || is_double) && (unit.denominator > 1 || value.denominator != Big{1});
     const Big at = level.units(unit);
-    return {mixes || range.has_rounded() ? level.nudged(-1).units(unit) : at, at,
-            range.has_rounded() ? level.nudged(1).units(unit) : at};
+    const bool rounded = range.feels_rounding(to_double(at, unit, Round::kUp));
+    return {mixes || rounded ? level.nudged(-1).units(unit) : at, at,
+            rounded ? level.nudged(1).units(unit) : at};
   }
 };
 
