@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,23 +10,27 @@ from scipy.spatial import Delaunay
 
 import incflow
 from bench.streams import SINK, SOURCE, Stream, _block, _stream, decoy, grid, sweep
+from bench.wakings import swapped
 
 WIDE = 10**9
 
 
-def _swapped(stream: Stream) -> Stream:
-    u, v = (np.where(ends < 2, 1 - ends, ends) for ends in (stream.u, stream.v))
-    return stream._replace(u=u, v=v)
+def oriented(stream: Stream, seed: int = 1) -> Stream:
+    """The stream with the ends of each edge in random order."""
+    turn = np.random.default_rng(seed).random(len(stream.u)) < 0.5
+    return stream._replace(
+        u=np.where(turn, stream.v, stream.u), v=np.where(turn, stream.u, stream.v)
+    )
 
 
 def decoy_swapped(m: int, seed: int = 0) -> Stream:
     """`decoy` from the sink's end."""
-    return _swapped(decoy(m, seed))
+    return swapped(decoy(m, seed))
 
 
 def sweep_swapped(m: int, seed: int = 0) -> Stream:
     """`sweep`, widened from sink to source."""
-    return _swapped(sweep(m, seed))
+    return swapped(sweep(m, seed))
 
 
 def comb(m: int, seed: int = 0) -> Stream:
@@ -89,6 +94,21 @@ def strip(m: int, seed: int = 0) -> Stream:
     return _stream(_block(path[link], path[link + 1], rng.integers(1, 101, m)))
 
 
+def fan(m: int, seed: int = 0) -> Stream:
+    """A hub at the end of a wide path has unit edges to all of another, whose few exits lie far
+    apart. The source comes last. `bench/search.py` found it."""
+    rng = np.random.default_rng(seed)
+    k = m // 3
+    stem, rim = 2 + np.arange(2 * k).reshape(2, k)
+    return _stream(
+        _block(stem[:-1], stem[1:], WIDE),
+        _block(rim[:-1], rim[1:], WIDE),
+        _block(stem[0], rng.permutation(rim), 1),
+        _block(rim[:: math.isqrt(4 * k)], SINK, WIDE),
+        _block(SOURCE, stem[-1], k // 2),
+    )
+
+
 def adversary(m: int, seed: int = 0) -> Stream:
     """Half a `grid`, and then 200 rounds of edges across the cut that a tracker has just shown."""
     rng = np.random.default_rng(seed)
@@ -107,5 +127,5 @@ def adversary(m: int, seed: int = 0) -> Stream:
 
 HARD_FAMILIES: dict[str, Callable[[int, int], Stream]] = {
     f.__name__: f
-    for f in (decoy_swapped, sweep_swapped, comb, dumbbell, growing, roads, strip, adversary)
+    for f in (decoy_swapped, sweep_swapped, comb, dumbbell, growing, roads, strip, fan, adversary)
 }

@@ -21,9 +21,9 @@ def _arcs(stream: Stream) -> tuple[NDArray[np.int64], ...]:
     return np.concatenate([u, v]), np.concatenate([v, u]), np.concatenate([capacity, capacity])
 
 
-def or_tools(stream: Stream) -> int:
+def or_tools(stream: Stream, *, directed: bool = False) -> int:
     solver = SimpleMaxFlow()
-    solver.add_arcs_with_capacity(*_arcs(stream))
+    solver.add_arcs_with_capacity(*(stream[1:] if directed else _arcs(stream)))
     solver.solve(SOURCE, SINK)
     return int(solver.optimal_flow())
 

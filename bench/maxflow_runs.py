@@ -10,11 +10,11 @@ from bench.report import require, timed
 from bench.streams import SINK, SOURCE, Stream
 
 
-def track(stream: Stream, eps: float) -> tuple[float, incflow.Trace]:
+def track(stream: Stream, eps: float, *, directed: bool = False) -> tuple[float, incflow.Trace]:
     """The time for bounds after every edge, and those bounds."""
 
     def run() -> incflow.Trace:
-        net = incflow.IncrementalMaxFlow(SOURCE, SINK, eps=eps)
+        net = incflow.IncrementalMaxFlow(SOURCE, SINK, eps=eps, directed=directed)
         return net.add_edges(stream.u, stream.v, stream.capacity)
 
     seconds, trace = timed(run)

@@ -9,6 +9,8 @@ from bench.hard_streams import HARD_FAMILIES
 from bench.maxflow_runs import track
 from bench.report import Settings, require, table
 
+TARGETS = dict.fromkeys(["dumbbell", "growing", "adversary"], 1.4)
+
 
 def run(settings: Settings) -> str:
     small, large = (2_000, 6_000) if settings.quick else (40_000, 400_000)
@@ -21,6 +23,7 @@ def run(settings: Settings) -> str:
             value, _ = incflow.verify(incflow.max_flow(streams[1][1:], 0, 1).certificate())
             require(trace.lower[-1] <= value <= trace.upper[-1], "the proven optimum disagrees")
             row += [after, math.log(after / before) / math.log(large / small)]
+        row.insert(4, TARGETS.get(name, ""))
         rows.append(row)
-    columns = [f"eps = 0.1, {large:,} edges, s", "Exponent", "eps = 0.01, s", "Exponent"]
+    columns = [f"eps = 0.1, {large:,} edges, s", "Exponent", "Target", "eps = 0.01, s", "Exponent"]
     return table(["Stream", "What it is", *columns], rows)
