@@ -52,7 +52,9 @@ def track_pairs(
     questions = [_question(recording, index, pair) for index, pair in enumerate(pairs)]
     rows = recording.rows
     tasks = [functools.partial(play, question, rows[:0], rows) for question in questions]
-    return [replace(trace, time=edges.time) for trace in run_tasks(tasks, executor)]
+    traces = run_tasks(tasks, executor)
+    recording.remark_if_apart(traces)
+    return [replace(trace, time=edges.time) for trace in traces]
 
 
 def _question(recording: Recording, index: int, pair: Any) -> PairQuestion:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+import math
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +19,7 @@ from incflow._streams.rows import Rows
 from incflow._streams.window import Window
 from incflow.edges import EdgeList
 from incflow.errors import warn
-from incflow.graphs import find_vertex
+from incflow.graphs import find_vertex, remark_on_labels
 from incflow.trace import Trace
 
 
@@ -65,6 +66,12 @@ class Recording:
         if rows.due is None or not start:
             return rows
         return rows[~(rows.due <= rows[-1:].clock)]
+
+    def remark_if_apart(self, traces: Iterable[Trace]) -> None:
+        """Warns of labels that look alike, if the terminals of some trace never connect."""
+        rises = self._question.rises
+        if any((trace.upper == 0 if rises else trace.lower == math.inf).all() for trace in traces):
+            remark_on_labels(self.labels.all())
 
     def _asked(self, source: Any, sink: Any) -> PairQuestion:
         question = self._question

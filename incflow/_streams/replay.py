@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import math
 import numbers
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -19,7 +18,7 @@ from incflow._streams.lifetime import Lifetime
 from incflow._streams.questions import pair_question
 from incflow._streams.recording import Recording, play
 from incflow._streams.workers import check_executor, core_count, run_tasks
-from incflow.graphs import edges_for, remark_on_labels
+from incflow.graphs import edges_for
 from incflow.trace import Trace, join_traces
 
 _LEAST_DEFAULT_PART = 2000
@@ -87,9 +86,7 @@ def replay(
     ]
     trace = _joined(run_tasks(tasks, executor), edges.time)
     _mend_seams(trace, cuts[1:-1], recording.leaving, rises=question.rises)
-    is_apart = trace.upper == 0 if question.rises else trace.lower == math.inf
-    if is_apart.all():
-        remark_on_labels(recording.labels.all())
+    recording.remark_if_apart([trace])
     return trace
 
 

@@ -132,7 +132,8 @@ class Problem(ABC):
             return [own]
         if not self.live:
             return [self._find(text, option) for text in texts]
-        labels = [stream_label(text, labels=self.options.labels) for text in texts]
+        aliases = self.edges.aliases or {}
+        labels = [aliases.get(x, stream_label(x, labels=self.options.labels)) for x in texts]
         self._await(option, labels, texts)
         return labels
 

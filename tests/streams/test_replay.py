@@ -128,6 +128,8 @@ def test_no_edges(window):
 def test_what_looks_like_a_slip_is_remarked_on():
     with pytest.warns(incflow.InputWarning, match="ULM"):
         replay((["s", "ULM"], ["Ulm", "t"]), "s", "t")
+    with pytest.warns(incflow.InputWarning, match="ULM"):
+        incflow.track_pairs((["s", "ULM"], ["Ulm", "t"]), [("s", "Ulm"), ("s", "t")])
     with pytest.warns(incflow.InputWarning, match="None"):
         replay((["s", None], [None, "t"]), "s", "t")
 
