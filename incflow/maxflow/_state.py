@@ -81,7 +81,7 @@ def from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         counted = None
         if np.isfinite(flow).all():
             counted = _counted(flow, state["remainder_edges"], state["remainder"])
-    history = {
+    history: dict[str, Any] = {
         "last": (count - 1, count - 1),
         "reached": None if reached_at is None else (reached_at, reached_at),
         "fell": None,

@@ -170,7 +170,8 @@ class IncrementalMaxFlow(Tracker[Core]):
         columns = self._for_core(spread, encoded)
         if not trace:
             self._insert_columns(self._core.add_many, tails, heads, columns)
-            return self._remark()
+            self._remark()
+            return None
         # Beside an infinite edge, floats may stand for integers unless they must place a threshold.
         bounds = self._bounds(columns, keep_integers=(self._settings["threshold"] or 0) > 2**53)
         # No integer label is bad, so such a batch can be numbered in pieces, which saves memory.
@@ -208,7 +209,6 @@ class IncrementalMaxFlow(Tracker[Core]):
     def set_capacities(
         self, edges: Any, capacities: Any, *, reverse: Any = None, trace: bool
     ) -> Trace | None: ...
-    @settled
     def set_capacities(
         self, edges: Any, capacities: Any, *, reverse: Any = None, trace: bool = True
     ) -> Trace | None:
@@ -218,8 +218,11 @@ class IncrementalMaxFlow(Tracker[Core]):
         `trace=False` it solves only at the end, and wherever `reached_at` or `fell_at` needs it.
         Bad input changes nothing.
         """
-        numbers = edge_numbers(edges, self._core.num_edges)
-        encoded = self._encode(_check_columns("capacities", capacities, reverse))
+        return self._change_columns(edges, _check_columns("capacities", capacities, reverse), trace)
+
+    @settled
+    def _change_columns(self, edges: Any, given: dict[str, Any], trace: bool) -> Trace | None:
+        numbers, encoded = edge_numbers(edges, self._core.num_edges), self._encode(given)
         words = {name: column.words for name, column in encoded.items()}
         numbers, *spread = broadcast_numbers({"edges": numbers} | words)
         columns = self._for_core(spread, encoded)
@@ -227,7 +230,8 @@ class IncrementalMaxFlow(Tracker[Core]):
             self._check_growth(numbers.tolist(), Column(*columns[:2]))
         if not trace:
             self._run(self._core.change_many, numbers, columns, None)
-            return self._remark()
+            self._remark()
+            return None
         bounds = self._bounds(columns, keep_integers=True)
         beyond = self._run(self._core.change_many, numbers, columns, bounds.part(slice(None)))
         bounds.amend(0, beyond)
