@@ -123,7 +123,7 @@ py::array gather(const py::list& list, const Array<std::int64_t>& array) {
   for (std::size_t first = 0; first < numbers.size(); first += run) {
     const std::size_t last = std::min(first + run, numbers.size());
     for (std::size_t i = first; i < last; ++i) {
-      if (i + kAhead < last) io::prefetch(&pointers[numbers[i + kAhead]]);
+      if (i + kAhead < last) io::prefetch(static_cast<const void*>(pointers + numbers[i + kAhead]));
       cells[i] = pointers[numbers[i]];
     }
     for (std::size_t i = first; i < last; ++i) {

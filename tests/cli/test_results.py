@@ -1,3 +1,5 @@
+import json
+
 """What the commands print, against NetworkX, dense linear algebra and closed forms."""
 
 import csv
@@ -236,3 +238,12 @@ def test_unix_times_are_printed_with_their_dates(run):
     assert "time 1085641979 (2004-05-27T07:12:59 UTC)" in out
     assert "1098777142 (2004-10-26T07:52:22 UTC)" in out
     assert run(f"{command} --json").json["reached_time"] == 1085641979
+
+
+def test_captions_name_the_terminals_of_a_piped_document(run):
+    gexf = (
+        '<gexf><graph><nodes><node id="0" label="s"/><node id="1" label="t"/></nodes>'
+        '<edges><edge source="0" target="1" weight="7"/></edges></graph></gexf>'
+    )
+    out = run("maxflow - --source s --sink t --json", pipe=gexf).out
+    assert json.loads(out.splitlines()[-1])["value"] == 7

@@ -72,7 +72,7 @@ inline std::optional<std::int64_t> to_integer(std::string_view digits) {
   if (digits.empty() || digits.size() > 19) return std::nullopt;
   std::uint64_t value = 0;
   for (std::size_t count = (digits.size() - 1) % 8 + 1; !digits.empty(); count = 8) {
-    const std::int64_t part = few_digits(digits.data(), count);
+    const std::int64_t part = few_digits(&digits.front(), count);
     if (part < 0) return std::nullopt;
     value = 100'000'000 * value + static_cast<std::uint64_t>(part);
     digits.remove_prefix(count);

@@ -34,7 +34,7 @@ class TextSlots {
     if (size > kShort) {
       key[0] = std::hash<std::string_view>()(text);
     } else if (size >= 8) {
-      key[0] = load<std::uint64_t>(text.data());
+      key[0] = load<std::uint64_t>(&text.front());
       for (std::size_t i = 1; i < kWords; ++i) {
         // The last word ends with the text. Two shifts, since one of 64 bits is undefined.
         const std::size_t start = std::min(8 * i, size - 8);
@@ -42,7 +42,7 @@ class TextSlots {
         key[i] = load<std::uint64_t>(text.data() + start) >> half >> half;
       }
     } else if (size > 0) {
-      key[0] = load_few(text.data(), size);
+      key[0] = load_few(&text.front(), size);
     }
     key.back() |= std::min(size, kShort + 1) << 24U;
     return key;

@@ -40,7 +40,7 @@ class FlatArray {
     swap(other);
     return *this;
   }
-  ~FlatArray() { std::free(data_); }
+  ~FlatArray() { std::free(static_cast<void*>(data_)); }
 
   void swap(FlatArray& other) noexcept {
     std::swap(data_, other.data_);
@@ -53,7 +53,8 @@ class FlatArray {
     const std::size_t room = std::max(count, 2 * room_);
     const bool allowed = flat_array_may_allocate == nullptr || flat_array_may_allocate();
     const bool fits = room <= PTRDIFF_MAX / sizeof(T);
-    void* block = allowed && fits ? std::realloc(data_, room * sizeof(T)) : nullptr;
+    void* block =
+        allowed && fits ? std::realloc(static_cast<void*>(data_), room * sizeof(T)) : nullptr;
     if (block == nullptr) throw std::bad_alloc();
     data_ = static_cast<T*>(block);
     room_ = room;
