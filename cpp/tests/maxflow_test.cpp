@@ -191,7 +191,8 @@ double comb_work(int teeth, bool at_once) {
   for (Vertex v = 2; v < 2 * teeth; ++v) net.defer(two_way(v - 2, v, 1 << 30));
   if (!at_once) net.settle(never);
   for (int i = 0; i < teeth; ++i) {
-    const Entry tooth = two_way(2 * random.below(teeth), 2 * random.below(teeth) + 1, 1);
+    const Vertex right = 2 * random.below(teeth) + 1;
+    const Entry tooth = two_way(2 * random.below(teeth), right, 1);
     at_once ? net.defer(tooth) : add(net, tooth);
   }
   net.settle(never);

@@ -11,9 +11,7 @@ A capacity is two int64, a *word* and a *tag*, which pickles hold:
 from __future__ import annotations
 
 import math
-import numbers
 import struct
-from collections.abc import Iterator, KeysView, ValuesView
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -45,23 +43,13 @@ class Column(NamedTuple):
 
 
 def check_capacity(value: Any, name: str) -> Amount:
-    """A decimal or a fraction is an integer only if that fits in a word."""
-    number = rational_number(value, name, infinite=True)
-    is_long = isinstance(number, int) and number > INT64_MAX
-    return Fraction(number) if is_long and not isinstance(value, numbers.Integral) else number
+    return rational_number(value, name, infinite=True)
 
 
 def check_capacities(column: Any, name: str) -> Amounts | NDArray[Any]:
     if isinstance(column, Amounts) and column.numerator.min(initial=0) >= 0:
         return column
-    given = list(column) if isinstance(column, Iterator | KeysView | ValuesView) else column
-    checked = number_column(given, name, exact=True, rational=True, infinite=True)
-    if checked.dtype == object:
-        entries = np.asarray(given, object).reshape(-1)
-        for i, number in enumerate(checked.flat):
-            if isinstance(number, int) and number > INT64_MAX:
-                checked.flat[i] = check_capacity(entries[i], name)
-    return checked
+    return number_column(column, name, exact=True, rational=True, infinite=True)
 
 
 class Encoder:
