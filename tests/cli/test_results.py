@@ -1,5 +1,3 @@
-import json
-
 """What the commands print, against NetworkX, dense linear algebra and closed forms."""
 
 import csv
@@ -246,4 +244,4 @@ def test_captions_name_the_terminals_of_a_piped_document(run):
         '<edges><edge source="0" target="1" weight="7"/></edges></graph></gexf>'
     )
     out = run("maxflow - --source s --sink t --json", pipe=gexf).out
-    assert json.loads(out.splitlines()[-1])["value"] == 7
+    assert strict_json(out.splitlines()[-1])["value"] == 7
