@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
+#include <exception>
 #include <set>
 #include <span>
 #include <utility>
@@ -19,7 +20,7 @@
 
 namespace incflow::tests {
 
-struct Stop {};
+struct Stop : std::exception {};
 inline int checks_until_stop = 0;
 
 struct Totals {

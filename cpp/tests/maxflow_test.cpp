@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
+#include <exception>
 #include <vector>
 
 #include "incflow/maxflow/incremental_max_flow.hpp"
@@ -158,7 +159,7 @@ void test_out_of_memory(const Mix& mix, const Strategy& strategy, int steps) {
 // An Interrupt that is new checks after its first 4,096 steps of work, so each unit of `credit`
 // moves the failure on by one step.
 void test_interrupts() {
-  struct Stop {};
+  struct Stop : std::exception {};
   const Mix mix{.directed = true, .changes = true};
   int stopped = 0;
   for (int credit = 0; credit < 4096; credit += 17) {
