@@ -236,7 +236,6 @@ void test_hand_over() {
 }  // namespace
 
 int main() {
-  std::setbuf(stdout, nullptr);
   for (const double eps : {0.0, 0.1}) {
     for (const int kind : {0, 1, 2, 3, 4, 5, 6, 7}) {
       Mix mix{.infinite = (kind & 1) != 0, .directed = (kind & 2) != 0, .changes = (kind & 4) != 0};

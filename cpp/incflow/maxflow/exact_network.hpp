@@ -229,8 +229,8 @@ class ExactNetwork final : public Network {
     if (!meets(ratio)) {
       enough = std::max(enough, net_.upper() - ceiling(ratio));
       budget += urgent_budget_;
-    } else if (failures_ >= kPatience && ++failures_ % kPatience != 0) {
-      return false;
+    } else if (failures_ >= kPatience) {
+      if (++failures_ % kPatience != 0) return false;
     }
     const bool helped = cut_repair_.run(net_, u, v, enough, budget, interrupt);
     failures_ = helped ? 0 : failures_ + 1;
