@@ -234,6 +234,26 @@ void check_skeleton_step(SkeletonStep& run, const SparseGraph& graph) {
   CHECK(std::abs(gain - run.step().gain()) <= 1e-9L * (1 + gain) && progress >= t * gain / 2);
 }
 
+// Three paths between two junctions, which are the heads of all their edges.
+void test_each_edge_joins_one_strand() {
+  std::vector<Vertex> tails;
+  std::vector<Vertex> heads;
+  Vertex next = 2;
+  for (int path = 0; path < 3; ++path) {
+    for (int i = 0; i < 20; ++i, ++next) {
+      tails.push_back(next);
+      heads.push_back(i == 0 ? 0 : next - 1);
+    }
+    tails.push_back(next - 1);
+    heads.push_back(1);
+  }
+  Skeleton skeleton;
+  Interrupt never;
+  skeleton.build({next, tails, heads}, never);
+  CHECK(skeleton.num_vertices() == 2 && skeleton.num_strands() == 3);
+  for (Edge s = 0; s < 3; ++s) CHECK(skeleton.members(s).size() == 21);
+}
+
 // Returns the number of edges that the skeleton spared the oracle at the start.
 Edge test_skeleton(std::uint64_t seed) {
   Random random(seed);
@@ -371,6 +391,7 @@ int main() {
   }
   CHECK(total.cycles > 2000 && total.length_updates > 2000 && total.vertex_splits > 100);
 
+  test_each_edge_joins_one_strand();
   Edge spared = 0;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     spared += test_skeleton(seed);

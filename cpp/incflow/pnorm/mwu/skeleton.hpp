@@ -50,8 +50,9 @@ class Skeleton {
     peel(graph, interrupt);
     list_junction_edges(graph, interrupt);
     for (Edge e = 0; e < edges_; ++e) {
-      if (taken_[e] == 0 && is_junction(graph.tail[e]))
-        spread_from(graph, graph.tail[e], interrupt);
+      for (const Vertex end : {graph.tail[e], graph.head[e]}) {
+        if (taken_[e] == 0 && is_junction(end)) spread_from(graph, end, interrupt);
+      }
     }
     for (Edge e = 0; e < edges_; ++e) {
       if (taken_[e] == 0) follow(graph, graph.tail[e], e);  // A component that is one cycle.
