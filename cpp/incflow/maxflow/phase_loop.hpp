@@ -131,7 +131,9 @@ class PhaseLoop {
     if (ratio < ratio_ || !detector_.in_phase()) return Due::kExactSolve;
     if (!detector_.holds(net, log, ratio, interrupt, stats)) return Due::kExactSolve;
     if (net.borrow_bound(detector_.bound(), ratio)) return Due::kNothing;
-    return method_ == Method::kReduction ? Due::kExactSolve : Due::kSolve;
+    // A finer unit lowers the limit, and only a new phase tells the detector so.
+    const bool is_stale = detector_.bound() > net.limits(ratio_).by_ratio;
+    return method_ == Method::kReduction || is_stale ? Due::kExactSolve : Due::kSolve;
   }
 
   void spend(Network& net, Stats& stats, bool counts) {
