@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -153,8 +153,7 @@ def _crossed(own: Genes, other: Genes, rng: random.Random) -> Genes:
     """`own`, but for one innermost field, which is that of `other`."""
     fields, i = list(own), rng.randrange(len(own))
     fields[i] = _crossed(own[i], other[i], rng) if isinstance(own[i], tuple) else other[i]
-    crossed: Genes = getattr(type(own), "_make", tuple)(fields)
-    return crossed
+    return cast("Genes", getattr(type(own), "_make", tuple)(fields))
 
 
 def mutated(recipe: Recipe, rng: random.Random) -> Recipe:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bench.report import Settings, table
-from bench.search import exponent, search
+from bench.search import EFFORT, count_work, exponent, search
 
 CLIMBS = {"auto": 8, "cut": 4, "newton": 4, "mwu": 2}
 
@@ -11,9 +11,11 @@ CLIMBS = {"auto": 8, "cut": 4, "newton": 4, "mwu": 2}
 def run(settings: Settings) -> str:
     rows = []
     for method, climbs in CLIMBS.items():
-        found = search(method, 1, 0, (100, 5)) if settings.quick else search(method, climbs, 0)
-        _, small, large = max(found, key=lambda winner: exponent(*winner[1:]))
-        visits = (work.visits / work.edges for work in (small, large))
-        rows.append([f'`"{method}"`', small.edges, large.edges, *visits, exponent(small, large)])
-    columns = ["Edges", "Scaled up", "Visits per edge", "Scaled up", "Exponent"]
+        effort = (100, 5) if settings.quick else EFFORT[method]
+        found = search(method, 1 if settings.quick else climbs, 0, effort)
+        recipe, *works = max(found, key=lambda winner: exponent(*winner[1:]))
+        works += [count_work(recipe(factor * effort[0]), method) for factor in (64, 256)]
+        cells = (f"{work.visits / work.edges:,.0f} at {work.edges:,}" for work in works)
+        rows.append([f'`"{method}"`', *cells, exponent(works[0], works[-1])])
+    columns = ["Visits per edge, at so many edges", "4 times", "16 times", "64 times", "Exponent"]
     return table(["Method", *columns], rows)
