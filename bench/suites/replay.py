@@ -16,6 +16,7 @@ from bench.streams import FAMILIES, SINK, SOURCE, Stream
 
 EPS, TARGET = 0.1, 0.65
 WORKERS = (2, 4, 8, 16)
+_LONG = 10  # A stream that takes more seconds runs once.
 
 
 class _Metered(ThreadPoolExecutor):
@@ -55,8 +56,13 @@ def run(settings: Settings) -> str:
     rows = []
     for name in "grid", "cube", "layers":
         stream = FAMILIES[name](10_000 if settings.quick else 300_000, 0)
-        seconds, alone = track(stream, EPS)
+        (seconds, alone), on_two = track(stream, EPS), []
+        # The two sides of the target take turns, and each counts with its least time.
+        for _ in range(2 if seconds < _LONG else 0):
+            on_two.append(_replay(stream, 2, alone))
+            seconds = min(seconds, track(stream, EPS)[0])
         runs = [_replay(stream, parts, alone) for parts in WORKERS]
+        runs[0] = min([runs[0], *on_two])
         shares = [runs[0][0], *(longest for _, longest in runs)]
         rows.append([name, seconds, *(f"{share / seconds:.0%}" for share in shares)])
     header = ["Stream", "`add_edges`, s", f"Two cores, wall time (target {TARGET:.0%})"]
