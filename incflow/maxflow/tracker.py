@@ -139,6 +139,9 @@ class IncrementalMaxFlow(Tracker[Core]):
     @settled
     def _add_checked(self, u: Hashable, v: Hashable, capacity: Any, reverse: Any) -> int:
         self._insert_one(self._core.add_one, u, v, *self._encode_one(capacity, reverse))
+        if self._suspects:  # A terminal that an edge touches is no slip.
+            ends = self._labels.find(u), self._labels.find(v)
+            self._suspects = [vertex for vertex in self._suspects if vertex not in ends]
         self._remark()
         return self._core.num_edges - 1
 
@@ -288,7 +291,10 @@ class IncrementalMaxFlow(Tracker[Core]):
     def _remark(self) -> None:
         """Warns of what the latest steps have brought to light."""
         if self._suspects:
-            check_lookalikes(self._suspects, self._labels, self._core, self._settings["sources"])
+            sources, sinks = self._settings["sources"], self._settings["sinks"]
+            if sources == sinks == 1 and self._core.lower > 0:  # Edges touch both.
+                self._suspects.clear()
+            check_lookalikes(self._suspects, self._labels, self._core, sources)
         if self._core.near_tie_at is not None and not self._settings["has_warned"]:
             self._settings["has_warned"] = True
             warn(
