@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import platform
 import re
 import time
@@ -40,6 +41,18 @@ def timed(job: Callable[[], T], repeats: int = 3, budget: float = 2.0) -> tuple[
         seconds.append(time.perf_counter() - start)
         if len(seconds) >= repeats or sum(seconds) > budget:
             return min(seconds), result
+
+
+def cpu_timed(job: Callable[[], T]) -> tuple[float, T]:
+    """The processor time of one call, which other load on the machine disturbs little."""
+    start = time.thread_time()
+    result = job()
+    return time.thread_time() - start, result
+
+
+def power(growth: float, scale: float) -> float:
+    """The exponent of a cost that grows `growth`-fold where the size grows `scale`-fold."""
+    return math.log(growth) / math.log(scale)
 
 
 def _cell(value: object) -> str:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import incflow
 from bench.recipes import Recipe, mutated, random_recipe
+from bench.report import power
 from bench.streams import SINK, SOURCE, Stream
 
 # The size of the small streams, and the mutations in one climb.
@@ -53,7 +54,7 @@ def climb(method: str, size: int, mutations: int, rng: random.Random) -> Recipe:
 def exponent(small: Work, large: Work) -> float:
     """That of the work against the edges, where each edge counts as one visit too."""
     work = (large.visits + large.edges) / (small.visits + small.edges)
-    return math.log(work) / math.log(large.edges / small.edges)
+    return power(work, large.edges / small.edges)
 
 
 def search(

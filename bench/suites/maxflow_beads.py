@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from bench.maxflow_runs import track
-from bench.report import Settings, require, table
+from bench.report import Settings, power, require, table
 from bench.streams import beads
 from bench.wakings import swapped
 
@@ -23,7 +23,7 @@ def run(settings: Settings) -> str:
                 spent, trace = track(swapped(stream) if end == "sink" else stream, 0.1)
                 require(trace.lower[-1] == trace.upper[-1] == 1, "the value must stay 1")
                 seconds.append(spent)
-            growth = math.log(seconds[1] / seconds[0]) / math.log(sizes[1] / sizes[0])
+            growth = power(seconds[1] / seconds[0], sizes[1] / sizes[0])
             rows.append([length or "sqrt(m)", end, *seconds, growth, TARGET])
     times = [f"{m:,} edges, s" for m in sizes]
     return table(["Vertices in a bead", "From the", *times, "Exponent", "Target"], rows)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 import incflow
 from bench.hard_streams import HARD_FAMILIES
 from bench.maxflow_runs import track
-from bench.report import Settings, require, table
+from bench.report import Settings, power, require, table
 
 TARGETS = dict.fromkeys(["dumbbell", "growing", "adversary"], 1.4)
 
@@ -22,7 +20,7 @@ def run(settings: Settings) -> str:
             (before, _), (after, trace) = (track(stream, eps) for stream in streams)
             value, _ = incflow.verify(incflow.max_flow(streams[1][1:], 0, 1).certificate())
             require(trace.lower[-1] <= value <= trace.upper[-1], "the proven optimum disagrees")
-            row += [after, math.log(after / before) / math.log(large / small)]
+            row += [after, power(after / before, large / small)]
         row.insert(4, TARGETS.get(name, ""))
         rows.append(row)
     columns = [f"eps = 0.1, {large:,} edges, s", "Exponent", "Target", "eps = 0.01, s", "Exponent"]

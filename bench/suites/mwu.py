@@ -7,12 +7,11 @@ import math
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,10 +20,8 @@ import incflow
 from bench.maxflow_peers import or_tools
 from bench.native import run_program
 from bench.pnorm_peer import least_norm
-from bench.report import Settings, require, table, timed
+from bench.report import Settings, cpu_timed, require, table, timed
 from bench.streams import SINK, SOURCE, Stream, decoy, grid
-
-T = TypeVar("T")
 
 UNIT = {SOURCE: -1.0, SINK: 1.0}
 P, RTOL, EPS = 32, 1e-2, 0.2
@@ -49,13 +46,6 @@ class Run(NamedTuple):
 Line = tuple[Sequence[float], Sequence[Run]]
 
 
-def _cpu_timed(job: Callable[[], T]) -> tuple[float, T]:
-    """The processor time of one call, which other load on the machine disturbs little."""
-    start = time.thread_time()
-    result = job()
-    return time.thread_time() - start, result
-
-
 def _run(stream: Stream, seconds: float, stats: Mapping[str, int]) -> Run:
     require(stats["laplacian_solves"] == 0, "a Laplacian system was solved")
     updates = stats["length_updates"] + stats["forest_updates"] + stats["spanner_updates"]
@@ -65,7 +55,7 @@ def _run(stream: Stream, seconds: float, stats: Mapping[str, int]) -> Run:
 
 def _solve(stream: Stream) -> Run:
     solve = partial(incflow.pnorm_flow, stream[1:], UNIT, p=P, rtol=RTOL, method="mwu")
-    seconds, found = _cpu_timed(solve)
+    seconds, found = cpu_timed(solve)
     lower, upper = incflow.verify(found.certificate())
     require(upper - lower <= RTOL * upper, "the bounds are too far apart")
     return _run(stream, seconds, found.stats)
@@ -78,7 +68,7 @@ def _track(stream: Stream, eps: float = EPS) -> Run:
         require((trace.lower >= (1 - eps) * trace.upper).all(), "the bounds are too far apart")
         return net
 
-    seconds, net = _cpu_timed(follow)
+    seconds, net = cpu_timed(follow)
     require(net.lower <= or_tools(stream) <= net.upper, "OR-Tools disagrees")
     require(net.stats["exact_solves"] <= 3 + 2 * math.log(net.value) / eps, "too many solves")
     return _run(stream, seconds, net.stats)
@@ -132,11 +122,11 @@ def _exponents(xs: Sequence[float], runs: Sequence[Run]) -> list[float]:
 def _targets(sizes: Mapping[str, Sequence[int]], scaling: Mapping[str, Sequence[Run]]) -> str:
     edges = sizes[ONE_SOLVE][1]
     stream = grid(edges, 0)
-    clarabel, _ = _cpu_timed(lambda: least_norm(stream.u, stream.v, 1 / stream.capacity, UNIT, P))
+    clarabel, _ = cpu_timed(lambda: least_norm(stream.u, stream.v, 1 / stream.capacity, UNIT, P))
     ratio = scaling[ONE_SOLVE][1].seconds / clarabel
     goals = [(f"{ONE_SOLVE}, {edges:,} edges: time over Clarabel's", ratio, 10.0)]
     edges = sizes[GRID][1]
-    static = min(_cpu_timed(partial(or_tools, grid(edges, 0)))[0] for _ in range(3))
+    static = min(cpu_timed(partial(or_tools, grid(edges, 0)))[0] for _ in range(3))
     ratio = scaling[GRID][1].seconds / static
     goals.append((f"{GRID}, {edges:,} edges: time in OR-Tools solves", ratio, 250.0))
     for name, runs in scaling.items():

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import incflow
 from bench.maxflow_peers import or_tools
-from bench.report import Settings, require, table
+from bench.report import Settings, cpu_timed, power, require, table
 from bench.streams import SINK, SOURCE, Stream, beads
 from bench.wakings import WAKING_FAMILIES, swapped
 
@@ -37,9 +35,8 @@ class Run(NamedTuple):
 
 
 def _follow(net: incflow.IncrementalMaxFlow | incflow.IncrementalResistance, stream: Stream) -> Run:
-    start = time.thread_time()
-    net.add_edges(stream.u, stream.v, stream.capacity)
-    return Run(time.thread_time() - start, net.stats["full_passes"], net.stats["edge_visits"])
+    seconds, _ = cpu_timed(lambda: net.add_edges(stream.u, stream.v, stream.capacity))
+    return Run(seconds, net.stats["full_passes"], net.stats["edge_visits"])
 
 
 def _flow(method: str, stream: Stream) -> Run:
@@ -61,11 +58,11 @@ def _resistance(method: str, stream: Stream) -> Run:
 def _growth(track: Callable[[Stream], Run], family: Family, edges: int) -> list[float]:
     """The larger run's seconds and passes, and the exponents of its visits and of its time."""
     small, large = (family(m, 0) for m in (edges // GROWTH, edges))
-    scale = math.log(len(large.u) / len(small.u))
+    scale = len(large.u) / len(small.u)
     rows = []
     for a, b in (track(small), track(large)), (track(swapped(small)), track(swapped(large))):
         visits, seconds = b.visits / max(a.visits, 1), b.seconds / a.seconds
-        rows.append([b.seconds, b.passes, math.log(visits) / scale, math.log(seconds) / scale])
+        rows.append([b.seconds, b.passes, power(visits, scale), power(seconds, scale)])
     return [max(column) for column in zip(*rows, strict=True)]
 
 
