@@ -1,8 +1,11 @@
 // The shared containers against the standard ones, and after each failed allocation.
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <cstdio>
 #include <map>
+#include <new>
+#include <thread>
 #include <vector>
 
 #include "check.hpp"
@@ -13,6 +16,7 @@
 #include "incflow/support/random.hpp"
 #include "incflow/support/rollback.hpp"
 #include "incflow/support/rounded.hpp"
+#include "incflow/support/second_thread.hpp"
 
 namespace {
 
@@ -110,6 +114,46 @@ void test_rounded() {
   CHECK(rounded(x * x) - 1 == 0x1p-29);
 }
 
+void test_second_thread() {
+  Interrupt interrupt;
+  int first = 0;
+  int second = 0;
+  const auto count = [&](SecondThread& thread) {
+    thread.run([&](Interrupt&) { ++first; }, [&](Interrupt&) { ++second; });
+  };
+  {
+    SecondThread starved(interrupt);
+    CHECK(!runs_out_at(0, [&] { count(starved); }));
+  }
+  SecondThread thread(interrupt);
+  for (int i = 1; i < 1000; ++i) count(thread);
+  CHECK(first == 1000 && second == 1000);
+  if (core_count() == 1) return;
+
+  std::atomic<bool> started = false;
+  const auto wait = [&](Interrupt&) {
+    while (!started.exchange(false)) std::this_thread::yield();
+  };
+  const auto fail = [&](Interrupt&) {
+    started = true;
+    throw std::bad_alloc();
+  };
+  const auto endless = [&](Interrupt& own) {
+    for (started = true;;) own.poll();
+  };
+  const auto wait_and_fail = [&](Interrupt& own) {
+    wait(own);
+    throw std::bad_alloc();
+  };
+  CHECK(runs_out_at(99, [&] { thread.run(wait, fail); }));
+  CHECK(runs_out_at(99, [&] { thread.run(wait_and_fail, endless); }));
+  interrupt = Interrupt([] { throw std::bad_alloc(); });
+  CHECK(runs_out_at(99, [&] { thread.run(wait, endless); }));
+  interrupt = Interrupt();
+  count(thread);
+  CHECK(first == 1001 && second == 1001);
+}
+
 }  // namespace
 
 int main() {
@@ -119,5 +163,6 @@ int main() {
   test_integer_index();
   test_erasing();
   test_rounded();
+  test_second_thread();
   std::puts("ok");
 }
