@@ -28,9 +28,10 @@ target_compile_options(incflow_options INTERFACE
 if(INCFLOW_WERROR)
   target_compile_options(incflow_options INTERFACE -Werror)
 endif()
+# With the sanitizers, -Og compiles in half the time of -O1, which outweighs the slower runs.
 if(INCFLOW_SANITIZE)
   target_compile_options(incflow_options INTERFACE
-    -fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+    -fsanitize=address,undefined -fno-sanitize-recover=all -Og -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
   target_link_options(incflow_options INTERFACE -fsanitize=address,undefined)
 endif()
 
