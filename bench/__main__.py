@@ -6,6 +6,8 @@ import argparse
 import importlib
 import pkgutil
 import re
+import time
+import traceback
 from pathlib import Path
 
 from bench import suites
@@ -24,6 +26,23 @@ def _publish(name: str, text: str) -> None:
     raise SystemExit(f"no page in docs/ has a block for {name}")
 
 
+def _run(name: str, settings: Settings, *, write: bool) -> bool:
+    """Whether the suite passed. One that fails does not cost the others their turn."""
+    start = time.perf_counter()
+    try:
+        text = importlib.import_module(f"bench.suites.{name}").run(settings)
+    except MissingDataError as error:
+        print(f"## {name}\n\nSkipped: {error}\n", flush=True)
+        return True
+    except Exception:
+        traceback.print_exc()
+        return False
+    print(f"## {name} ({time.perf_counter() - start:.0f} s)\n\n{text}\n", flush=True)
+    if write:
+        _publish(name, text if name == "machine" else f"{text}\n\nProcessor: {processor()}.")
+    return True
+
+
 def main() -> None:
     names = [module.name for module in pkgutil.iter_modules(suites.__path__)]
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
@@ -38,16 +57,10 @@ def main() -> None:
         parser.error(f"unknown suite: {', '.join(sorted(unknown))}")
     folder = ROOT / ("docs/images" if arguments.write else "build/images")
     folder.mkdir(parents=True, exist_ok=True)
-    for name in arguments.suite or names:
-        suite = importlib.import_module(f"bench.suites.{name}")
-        try:
-            text = suite.run(Settings(arguments.quick, folder, arguments.data))
-        except MissingDataError as error:
-            print(f"## {name}\n\nSkipped: {error}\n", flush=True)
-            continue
-        print(f"## {name}\n\n{text}\n", flush=True)
-        if arguments.write:
-            _publish(name, text if name == "machine" else f"{text}\n\nProcessor: {processor()}.")
+    settings = Settings(arguments.quick, folder, arguments.data)
+    chosen = arguments.suite or names
+    if failed := [name for name in chosen if not _run(name, settings, write=arguments.write)]:
+        raise SystemExit(f"failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,17 @@ from importlib import metadata
 
 from bench.report import Settings, processor
 
-PEERS = ["ortools", "PyMaxflow", "igraph", "scipy", "networkx", "approx-chol", "cvxpy", "clarabel"]
+PEERS = [
+    "thinhpf",
+    "ortools",
+    "PyMaxflow",
+    "igraph",
+    "scipy",
+    "networkx",
+    "approx-chol",
+    "cvxpy",
+    "clarabel",
+]
 
 
 def run(settings: Settings) -> str:
