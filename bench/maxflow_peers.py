@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 
 import igraph
 import maxflow
 import numpy as np
+import thinhpf
 from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from scipy.sparse import csr_array
@@ -26,6 +28,22 @@ def or_tools(stream: Stream, *, directed: bool = False) -> int:
     solver.add_arcs_with_capacity(*(stream[1:] if directed else _arcs(stream)))
     solver.solve(SOURCE, SINK)
     return int(solver.optimal_flow())
+
+
+def hpf(stream: Stream, *, directed: bool = False) -> int:
+    """Hochbaum's pseudoflow, in 32 bits. It finds the value and a cut, but recovers no flow."""
+    u, v = stream.u.astype(np.uint32), stream.v.astype(np.uint32)
+    capacity = stream.capacity.astype(np.int32)
+    ways = [(u, v)] if directed else [(u, v), (v, u)]
+    kept = [(heads != SOURCE) & (tails != SINK) for tails, heads in ways]
+    solver = thinhpf.hpf(stream.n, sum(map(np.count_nonzero, kept)), capacity_type="int32")
+    solver.add_node(stream.n)
+    solver.set_source(SOURCE)
+    solver.set_sink(SINK)
+    for (tails, heads), rows in zip(ways, kept, strict=True):
+        solver.add_edges(tails[rows], heads[rows], capacity[rows])
+    solver.mincut()
+    return int(solver.compute_maxflow())
 
 
 def igraph_flow(stream: Stream) -> int:
@@ -53,12 +71,28 @@ def pymaxflow(stream: Stream) -> int:
     return int(graph.maxflow() + direct)
 
 
-STATIC: dict[str, Callable[[Stream], int]] = {
-    "OR-Tools": or_tools,
-    "igraph": igraph_flow,
-    "SciPy": scipy_flow,
-    "PyMaxflow": pymaxflow,
-}
+def pymaxflow_grid(image: Stream) -> Callable[[], int]:
+    """A solve of `streams.image` through PyMaxflow's grid interface.
+
+    It starts from one array for each direction and each terminal, which are made now.
+    """
+    side = math.isqrt(image.n - 2)
+    pixels = side * side
+    terminal, shade = (x[:pixels].reshape(side, side) for x in (image.u, image.capacity))
+    from_source, to_sink = (np.where(terminal == end, shade, 0) for end in (SOURCE, SINK))
+    right, down = np.pad(image.capacity[pixels:].reshape(2, side, -1), [(0, 0), (0, 0), (0, 1)])
+    down = np.ascontiguousarray(down.T)
+    east = np.array([[0, 0, 0], [0, 0, 1], [0, 0, 0]])
+
+    def solve() -> int:
+        graph = maxflow.Graph[int](pixels, 2 * pixels)
+        nodes = graph.add_grid_nodes((side, side))
+        graph.add_grid_edges(nodes, right, east, symmetric=True)
+        graph.add_grid_edges(nodes, down, east.T, symmetric=True)
+        graph.add_grid_tedges(nodes, from_source, to_sink)
+        return int(graph.maxflow())
+
+    return solve
 
 
 def pymaxflow_incremental(stream: Stream, seconds: float) -> list[float]:
