@@ -8,12 +8,12 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
-#include <numeric>
 #include <ranges>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "incflow/graph/buckets.hpp"
 #include "incflow/graph/ids.hpp"
 #include "incflow/pnorm/network.hpp"
 #include "incflow/support/interrupt.hpp"
@@ -50,7 +50,7 @@ class Downstream {
   bool reaches(const PNormNetwork& network, std::span<const double> flow,
                std::span<const double> capacities, double enough, Interrupt& interrupt) {
     list_outlets(network, flow, capacities, 2 * enough);
-    sort_vertices(interrupt);
+    sort_vertices(network.num_vertices(), interrupt);
     received_.assign(network.num_vertices(), 0);
     for (int sweep = 0; sweep < kSweeps; ++sweep) {
       narrow_outlets();
@@ -85,31 +85,30 @@ class Downstream {
         if (std::abs(flow[e]) > 0 && from != 1 && to != 0) visit(e, from, to);
       }
     };
-    starts_.assign(network.num_vertices() + 1, 0);
-    for_each_arc([&](Edge, Vertex from, Vertex) { ++starts_[from]; });
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    outlets_.resize(starts_.back());
+    outlets_.reset(network.num_vertices());
+    for_each_arc([&](Edge, Vertex from, Vertex) { outlets_.count(from); });
+    outlets_.allocate();
     for_each_arc([&](Edge e, Vertex from, Vertex to) {
-      outlets_[--starts_[from]] = {to, std::abs(flow[e]), std::min(capacities[e], most)};
+      outlets_.put(from, {to, std::abs(flow[e]), std::min(capacities[e], most)});
     });
   }
 
   // Lists each vertex after all that it sends flow to, and cancels the cycles in the way.
-  void sort_vertices(Interrupt& interrupt) {
-    next_.assign(starts_.begin(), starts_.end() - 1);
+  void sort_vertices(Vertex count, Interrupt& interrupt) {
+    next_.assign(count, 0);
     states_.assign(next_.size(), State::kNew);
     order_.clear();
     path_.assign(1, 0);
-    credit_ = kCancelsPerOutlet * std::ssize(outlets_);
+    credit_ = kCancelsPerOutlet * outlets_.num_items();
     while (!path_.empty()) {
       interrupt.poll();
       const Vertex v = path_.back();
       states_[v] = State::kOnPath;
-      if (next_[v] == starts_[v + 1]) {
+      if (next_[v] == std::ssize(outlets_[v])) {
         states_[v] = State::kDone;
         order_.push_back(v);
         path_.pop_back();
-      } else if (const Outlet& way = outlets_[next_[v]];
+      } else if (const Outlet& way = outlets_[v][next_[v]];
                  way.flow == 0 || states_[way.to] == State::kDone) {
         ++next_[v];
       } else if (states_[way.to] == State::kNew) {
@@ -122,7 +121,7 @@ class Downstream {
 
   // Backs up to the first outlet that runs dry. Without credit, it just shuts the last one.
   void cancel_cycle(Vertex start) {
-    const auto flow = [&](Vertex v) -> double& { return outlets_[next_[v]].flow; };
+    const auto flow = [&](Vertex v) -> double& { return outlets_[v][next_[v]].flow; };
     if (credit_ < 0) {
       flow(path_.back()) = 0;
       return;
@@ -142,8 +141,7 @@ class Downstream {
     room_.assign(next_.size(), 0);
     room_[1] = std::numeric_limits<double>::infinity();
     for (const Vertex v : order_) {
-      for (Edge at = starts_[v]; at < starts_[v + 1]; ++at) {
-        Outlet& outlet = outlets_[at];
+      for (Outlet& outlet : outlets_[v]) {
         if (outlet.flow == 0) continue;
         const double room = room_[outlet.to];
         const double received = received_[outlet.to];
@@ -155,9 +153,10 @@ class Downstream {
   }
 
   void pass_on(Vertex v) {
-    const auto first = outlets_.begin() + starts_[v];
-    const auto last = std::partition(first, outlets_.begin() + starts_[v + 1],
-                                     [](const Outlet& outlet) { return outlet.flow > 0; });
+    const std::span<Outlet> outlets = outlets_[v];
+    const auto first = outlets.begin();
+    const auto last =
+        std::partition(first, outlets.end(), [](const Outlet& outlet) { return outlet.flow > 0; });
     // Those that fill first come first.
     std::sort(first, last, [](const Outlet& a, const Outlet& b) {
       return a.capacity / a.flow < b.capacity / b.flow;
@@ -174,14 +173,13 @@ class Downstream {
     }
   }
 
-  std::vector<Edge> starts_;  // By vertex, in outlets_.
-  std::vector<Outlet> outlets_;
+  Buckets<Outlet> outlets_;
   std::vector<Vertex> order_;
   std::vector<double> room_;
   std::vector<double> received_;
 
   // Of the depth-first search.
-  std::vector<Edge> next_;
+  std::vector<Edge> next_;  // By vertex, among its outlets.
   std::vector<State> states_;
   std::vector<Vertex> path_;
   std::int64_t credit_ = 0;  // For walking round cycles.

@@ -10,11 +10,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
 #include <ranges>
 #include <span>
 #include <vector>
 
+#include "incflow/graph/buckets.hpp"
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/spanning_forest.hpp"
 #include "incflow/pnorm/residual.hpp"
@@ -100,7 +100,7 @@ class TreePotentials {
   }
 
   void list_neighbours(const ResidualProblem& problem) {
-    starts_.assign(problem.num_vertices + 1, 0);
+    neighbours_.reset(problem.num_vertices);
     pull_.assign(problem.num_vertices, 0);
     weight_.assign(problem.num_vertices, 0);
     const auto for_each_end = [&](auto visit) {
@@ -111,14 +111,13 @@ class TreePotentials {
       }
     };
     for_each_end([&](Vertex v, Vertex, double conductance, double) {
-      ++starts_[v];
+      neighbours_.count(v);
       weight_[v] += conductance;
     });
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    neighbours_.resize(starts_.back());
+    neighbours_.allocate();
     for_each_end([&](Vertex v, Vertex other, double conductance, double mismatch) {
       const double weight = conductance / weight_[v];
-      neighbours_[--starts_[v]] = {other, weight};
+      neighbours_.put(v, {other, weight});
       pull_[v] += weight * mismatch;
     });
   }
@@ -130,9 +129,8 @@ class TreePotentials {
       for (Vertex i = 0; i < count; ++i) {
         const Vertex v = sweep % 2 == 0 ? i : count - 1 - i;
         double move = pull_[v];
-        for (Edge at = starts_[v]; at < starts_[v + 1]; ++at) {
-          move += neighbours_[at].weight * (shift[neighbours_[at].vertex] - shift[v]);
-        }
+        for (const auto [other, weight] : neighbours_[v])
+          move += weight * (shift[other] - shift[v]);
         shift[v] += kOverRelaxation * move;
       }
     }
@@ -159,8 +157,7 @@ class TreePotentials {
   std::vector<double> mismatch_;  // By edge, under base_.
 
   // With the others at shift 0, v is best at pull_[v]. Its neighbours' weights add up to 1.
-  std::vector<Edge> starts_;
-  std::vector<Neighbour> neighbours_;
+  Buckets<Neighbour> neighbours_;
   std::vector<double> pull_;
   std::vector<double> weight_;  // The conductance at each vertex.
 };

@@ -9,11 +9,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <numeric>
 #include <ranges>
 #include <span>
 #include <vector>
 
+#include "incflow/graph/buckets.hpp"
 #include "incflow/graph/ids.hpp"
 #include "incflow/support/interrupt.hpp"
 
@@ -154,17 +154,17 @@ class Skeleton {
   }
 
   void list_junction_edges(const Graph& graph, Interrupt& interrupt) {
-    starts_.resize(graph.vertices + 1);
-    for (Vertex v = 0; v < graph.vertices; ++v) starts_[v] = is_junction(v) ? left_[v].degree : 0;
-    starts_.back() = 0;
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    incident_.resize(starts_.back());
+    incident_.reset(graph.vertices);
+    for (Vertex v = 0; v < graph.vertices; ++v) {
+      if (is_junction(v)) incident_.count(v, left_[v].degree);
+    }
+    incident_.allocate();
     for (Edge e = 0; e < edges_; ++e) {
       interrupt.poll();
       if (taken_[e] != 0) continue;
-      if (graph.tail[e] == graph.head[e]) incident_[--starts_[graph.tail[e]]] = e;
+      if (graph.tail[e] == graph.head[e]) incident_.put(graph.tail[e], e);
       for (const Vertex v : {graph.tail[e], graph.head[e]}) {
-        if (is_junction(v)) incident_[--starts_[v]] = e;
+        if (is_junction(v)) incident_.put(v, e);
       }
     }
   }
@@ -181,8 +181,8 @@ class Skeleton {
     for (Vertex x = number(root); x < num_vertices(); ++x) {
       interrupt.poll(8);
       const Vertex v = junctions_[x];
-      for (std::size_t at = starts_[v]; at < starts_[v + 1]; ++at) {
-        if (taken_[incident_[at]] == 0) follow(graph, v, incident_[at]);
+      for (const Edge e : incident_[v]) {
+        if (taken_[e] == 0) follow(graph, v, e);
       }
     }
   }
@@ -233,8 +233,7 @@ class Skeleton {
   // Scratch.
   std::vector<Left> left_;
   std::vector<std::uint8_t> taken_;
-  std::vector<std::size_t> starts_;
-  std::vector<Edge> incident_;
+  Buckets<Edge> incident_;
   std::vector<Edge> stalks_;
 };
 
