@@ -122,7 +122,7 @@ inline void align_free_edges(const PNormNetwork& network, const EnergyUnit& unit
 // Sums over the whole network, in O(m). Calls record(edge, conjugate, flow driven) for each edge.
 template <class Record>
 DualSums sum_dual(const PNormNetwork& network, const EnergyUnit& unit,
-                  std::span<const double> potentials, Record record) {
+                  std::span<const double> potentials, double least_drift, Record record) {
   DualSums sums;
   const auto tension_of = [&](Edge e, double g) {
     return tension(potentials[network.tails()[e]], potentials[network.heads()[e]], g);
@@ -131,6 +131,7 @@ DualSums sum_dual(const PNormNetwork& network, const EnergyUnit& unit,
   for (const Edge e : network.free_edges()) {
     sums.drift += 4 * std::abs(tension_of(e, unit.cost(network.weights(e)).g));
   }
+  sums.drift = std::max(sums.drift, least_drift);
   for (const Vertex v : network.terminals()) {
     network.visit_demand(v, [&](double part) { sums.pairing.add_product(part, potentials[v]); });
     sums.reach = std::max(sums.reach, std::abs(potentials[v]));

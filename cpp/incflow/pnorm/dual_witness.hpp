@@ -37,7 +37,7 @@ class DualWitness {
               Record record) {
     unit_ = unit;
     potentials_.assign(potentials.begin(), potentials.end());
-    recount(network, record);
+    recount(network, 0, record);
   }
 
   Wide bound() const { return Wide(sums_.bound(unit_.p()), unit_.exponent()); }
@@ -61,8 +61,8 @@ class DualWitness {
   }
 
   // Sums afresh, which sheds the rounding of past updates. O(m).
-  void recount(const PNormNetwork& network) {
-    recount(network, [](Edge, double) {});
+  void recount(const PNormNetwork& network, double least_drift = 0) {
+    recount(network, least_drift, [](Edge, double) {});
   }
 
   // Takes in the network's newest edge.
@@ -72,7 +72,7 @@ class DualWitness {
     conjugates_.push_back(0);
     if (arrival.loose_end != kNone) shift_side(network, e, arrival);
     refresh(network, e);
-    if (drift_room_ < 0) recount(network);
+    cover_drift(network);
   }
 
   // Sets a potential and updates the conjugates around it. Requires a vertex without free edges.
@@ -81,26 +81,36 @@ class DualWitness {
     refresh_around(network, v);
   }
 
-  // Adds to the potentials of some vertices, and updates the conjugates around them.
-  void raise(const PNormNetwork& network, std::span<const Vertex> vertices,
+  // Adds to the potentials of some vertices, and updates the conjugates around them. Tells whether
+  // that took a pass over the network.
+  bool raise(const PNormNetwork& network, std::span<const Vertex> vertices,
              std::span<const double> amounts) {
     for (std::size_t i = 0; i < vertices.size(); ++i) {
       set_potential(network, vertices[i], potentials_[vertices[i]] + amounts[i]);
     }
     for (const Vertex v : vertices) refresh_around(network, v);
-    if (drift_room_ < 0) recount(network);
+    return cover_drift(network);
   }
 
  private:
   static constexpr double kLargestLogScale = 0x1p28;
 
+  // Sums afresh if the free edges have used up the drift. That at least doubles it, so rounding
+  // forces only logarithmically many such passes.
+  bool cover_drift(const PNormNetwork& network) {
+    if (!(drift_room_ < 0)) return false;
+    recount(network, std::isfinite(sums_.drift) ? 2 * sums_.drift : 0);
+    return true;
+  }
+
   template <class Record>
-  void recount(const PNormNetwork& network, Record record) {
+  void recount(const PNormNetwork& network, double least_drift, Record record) {
     conjugates_.resize(network.num_edges());
-    sums_ = sum_dual(network, unit_, potentials_, [&](Edge e, double conjugate, double flow) {
-      conjugates_[e] = conjugate;
-      record(e, flow);
-    });
+    sums_ = sum_dual(network, unit_, potentials_, least_drift,
+                     [&](Edge e, double conjugate, double flow) {
+                       conjugates_[e] = conjugate;
+                       record(e, flow);
+                     });
     drift_room_ = sums_.drift / 2;
   }
 

@@ -148,7 +148,10 @@ class Patches {
       const Wide upper = descent.energy().upper;
       if (upper < needed || upper - best <= in_unit(accuracy)) break;
     }
-    if (!rises_.empty()) whole.dual.raise(whole.network, patch_.members(), rises_);
+    if (!rises_.empty() && whole.dual.raise(whole.network, patch_.members(), rises_)) {
+      ++stats.full_passes;
+      stats.edge_visits += whole.network.num_edges();
+    }
   }
 
   // False, with none kept, if they leave the range of doubles.
