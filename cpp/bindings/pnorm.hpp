@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -55,10 +56,11 @@ struct Binder {
   using Reals = const Array<double>&;
 
   static Core create(const py::object& demand, const py::object& integers,
-                     std::vector<std::pair<Vertex, double>> remainders, double p, Parts threshold,
-                     Parts goal, std::uint64_t seed) {
-    return Core(to_vector<double>(demand), p, to_wide(threshold), to_wide(goal), seed,
-                {to_vector<Vertex>(integers), std::move(remainders)});
+                     std::vector<std::pair<Vertex, double>> remainders, double p,
+                     std::optional<Parts> threshold, Parts goal, Parts eps, std::uint64_t seed) {
+    const auto level = threshold ? std::optional(to_wide(*threshold)) : std::nullopt;
+    return Core(to_vector<double>(demand), p, level, to_wide(goal), seed,
+                {to_vector<Vertex>(integers), std::move(remainders)}, to_wide(eps));
   }
 
   // The quick way in for one edge: its number, inverted if work or a warning is pending. None, with
@@ -92,42 +94,45 @@ struct Binder {
     return found;
   }
 
-  // The bounds after each edge, rounded outward.
-  static py::tuple insert(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w) {
+  // Writes the lower and the upper bound after each edge to a row of the last two arrays.
+  static void insert(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w,
+                     Array<double> mantissa_rows, Array<std::int64_t> exponent_rows) {
     const Columns edges{u, v, g, r, w};
     const py::ssize_t count = edges.size();
-    Array<double> lower_array(count);
-    Array<double> upper_array(count);
-    const auto lower = mutable_view(lower_array);
-    const auto upper = mutable_view(upper_array);
+    if (mantissa_rows.size() != 2 * count || exponent_rows.size() != 2 * count) {
+      throw py::value_error("each edge needs a row of bounds");
+    }
+    double* mantissas = mantissa_rows.mutable_data();
+    std::int64_t* exponents = exponent_rows.mutable_data();
     interruptible([&](Interrupt& interrupt) {
       for (py::ssize_t i = 0; i < count; ++i) {
         interrupt.poll(8);
         core.append(edges[i]);
         core.settle(interrupt);
-        lower[i] = core.lower().rounded_down();
-        upper[i] = core.upper().rounded_up();
+        std::tie(mantissas[2 * i], exponents[2 * i]) = to_parts(core.lower());
+        std::tie(mantissas[2 * i + 1], exponents[2 * i + 1]) = to_parts(core.upper());
       }
     });
-    return py::make_tuple(lower_array, upper_array);
   }
 
-  // As insert() without the bounds. A large batch is first tried as a whole.
+  // As insert() without the bounds, which are within eps only at the end. A large batch is first
+  // tried as a whole.
   static void insert_quietly(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w) {
     const Columns edges{u, v, g, r, w};
     const auto count = static_cast<Edge>(edges.size());
     interruptible([&](Interrupt& interrupt) {
-      const bool large = count > core.num_edges() / 8 && !core.reached_at();
-      if (large && core.try_bulk(edges, count, interrupt)) return;
-      for (Edge i = 0; i < count; ++i) {
+      const bool large = count > core.num_edges() / 8 && core.awaits_threshold();
+      const bool taken = large && core.try_bulk(edges, count, interrupt);
+      for (Edge i = 0; i < count && !taken; ++i) {
         interrupt.poll(8);
         core.append(edges[i]);
-        core.settle(interrupt);
+        core.decide(interrupt);
       }
+      core.settle(interrupt);
     });
   }
 
-  // Ignores the threshold.
+  // Ignores the threshold and eps.
   static void load(Core& core, Ends u, Ends v, Reals g, Reals r, Reals w) {
     const Columns edges{u, v, g, r, w};
     const py::ssize_t count = edges.size();
@@ -182,6 +187,7 @@ struct Binder {
              [](Core& core, double rtol) {
                interruptible([&](Interrupt& signals) { core.tighten(rtol, signals); });
              })
+        .def("reopen", &Core::reopen)
         .def("restore", &restore)
         .def("dust", &dust)
         .def("edges", &edges)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -25,12 +26,14 @@ def new_core(
     demand: NDArray[Any],
     rounded_demand: bool,
     p: float,
-    threshold: Parts,
+    threshold: Parts | None,
     goal: Parts,
+    eps: Parts | None,
     method: str,
     seed: int,
 ) -> core._Core:
-    return CORES[method](*Demand(demand, rounded_demand).for_core(), p, threshold, goal, seed)
+    amounts = Demand(demand, rounded_demand).for_core()
+    return CORES[method](*amounts, p, threshold, goal, eps or (math.inf, 0), seed)
 
 
 def save(held: core._Core) -> dict[str, Any]:
@@ -52,15 +55,6 @@ def restore(state: dict[str, Any], settings: dict[str, Any]) -> core._Core:
     restored.load(*(state[key] for key in EDGE_COLUMNS))
     restored.restore(state)
     return restored
-
-
-def rewound(held: core._Core, settings: dict[str, Any], count: int) -> core._Core:
-    """A core with the first `count` edges. It heeds the threshold from the next edge on."""
-    fresh = new_core(**settings)
-    u, v, g, r, w = held.edges()
-    fresh.load(u[:count], v[:count], g[:count], r[:count], w[:count])
-    fresh.restore(save(fresh) | {"stats": held.stats()})
-    return fresh
 
 
 def certificate(

@@ -21,7 +21,7 @@ from incflow.pnorm._free_edges import FreeEdges
 from incflow.verification import verify
 
 # Each insertion may stall again, and then costs a solve. Only on a small network is that bearable.
-MAX_EDGES_TO_DECIDE = 500
+_MAX_EDGES_TO_SETTLE = 500
 
 
 def has_fixed_toll(held: core._Core) -> bool:
@@ -32,6 +32,24 @@ def has_fixed_toll(held: core._Core) -> bool:
         *(column.tolist() for column in (usable, u[usable], v[usable], g[usable])), strict=True
     )
     return bool(g[usable].any()) and all(sums.add(*row) for row in rows)
+
+
+def may_settle(stalled: core._Core) -> bool:
+    return stalled.num_edges <= _MAX_EDGES_TO_SETTLE and has_fixed_toll(stalled)
+
+
+def settled_core(stalled: core._Core, settings: dict[str, Any]) -> core._Core | None:
+    """A core that keeps the promises at which this one stalled, if solves without g give one."""
+    for state in narrowing(stalled, settings, 1e-2):
+        if state["reached_at"] is None and (threshold := settings["threshold"]):
+            is_above = to_mpfr(state["lower"]) > to_mpfr(threshold)
+            if not is_above and to_mpfr(state["upper"]) <= to_mpfr(settings["goal"]):
+                state["reached_at"] = stalled.num_edges - 1
+        found = _state.restore(state, settings)
+        found.reopen()
+        if not found.pending:
+            return found
+    return None
 
 
 def proved(witnesses: PNormCertificate) -> tuple[Any, Any]:

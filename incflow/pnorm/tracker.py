@@ -1,4 +1,4 @@
-"""The thresholded p-norm flow problem under edge insertions."""
+"""The p-norm flow problem under edge insertions."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError, warn
 from incflow.pnorm import _state, _tolls
 from incflow.pnorm._arguments import Demand, check_p, read_demand
-from incflow.pnorm._energies import is_within, threshold_and_goal, to_floats, to_mpfr
+from incflow.pnorm._energies import bound_columns, is_within, read_eps, threshold_and_goal, to_mpfr
 from incflow.pnorm._free_edges import FreeEdges
 from incflow.pnorm._views import flow_table, potentials_by_label, summarise
 from incflow.trace import Trace
@@ -29,12 +29,10 @@ _NAMED = 5  # Vertices in a warning.
 
 
 class IncrementalPNormFlow(Tracker["core._Core"]):
-    """Finds the insertion with which the least energy comes down to a threshold.
+    """Bounds on the least energy of a flow that meets a demand, kept current while edges arrive.
 
-    The energy of a flow f is `sum(g*f + (r*f)**2 + abs(w*f)**p)`. While `reached_at` is None,
-    `lower > threshold`; from then on, `upper <= threshold + tol`. The bounds are always true, but
-    only as close as that takes; `tighten` narrows them. They are `gmpy2.mpfr`, and both are
-    infinite while the demand cannot be routed.
+    The energy of a flow f is `sum(g*f + (r*f)**2 + abs(w*f)**p)`. The bounds are always true. They
+    are `gmpy2.mpfr`, and both are infinite while the demand cannot be routed.
 
     Parameters
     ----------
@@ -43,7 +41,14 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         floats up to rounding.
     p
         Any real number from 2 to 65536.
+    eps
+        Keeps `upper <= (1 + eps) * lower`, or `lower >= (1 + eps) * upper` for a negative energy.
+        Where g cancels the rest, both bounds may instead be within 1e-9 of the terms' sizes from
+        0. It is positive, and may be `inf` or an `mpfr`: `(1 + e)**p - 1` keeps the p-th root of
+        the energy within e, which is cheaper. By default 0.1, unless there is a threshold: then
+        the bounds are only as close as that takes.
     threshold
+        While `reached_at` is None, `lower > threshold`; from then on, `upper <= threshold + tol`.
         A real number, which may be an `mpfr` beyond the range of a float.
     tol
         By default `1e-6 * abs(threshold)`.
@@ -54,13 +59,17 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
 
     Examples
     --------
+    >>> net = IncrementalPNormFlow({"s": -1, "t": 1}, p=4, eps=0.01)
+    >>> trace = net.add_edges(["s"] * 4, ["t"] * 4)
+    >>> bool((trace.upper <= 1.01 * trace.lower).all())
+    True
     >>> net = IncrementalPNormFlow({"s": -1, "t": 1}, p=4, threshold=0.05)
     >>> _ = net.add_edges(["s"] * 4, ["t"] * 4)
     >>> net.reached_at  # k parallel edges cost k**-3
     2
     """
 
-    _PICKLE_VERSION = 2
+    _PICKLE_VERSION = 3
     _has_warned = False
 
     def __init__(
@@ -68,7 +77,8 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         demand: Mapping[Any, float],
         *,
         p: float,
-        threshold: Any,
+        eps: Any = None,
+        threshold: Any = None,
         tol: Any = None,
         method: str = "auto",
         seed: int = 0,
@@ -82,6 +92,7 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
             "p": check_p(p),
             "threshold": level,
             "goal": goal,
+            "eps": read_eps(eps, threshold),
             "method": check_method(method, list(_state.CORES)),
             "seed": check_seed(seed),
         }
@@ -93,9 +104,9 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     ) -> int:
         """Insert an edge and return its number. `r` and `w` are >= 0; `w=inf` admits no flow.
 
-        Takes O(log n) amortised time unless the lower bound falls to the threshold. Raises
-        `ValueError` if the edge would make the problem unbounded, and `ToleranceError`, with the
-        edge inserted, if double precision cannot tell on which side of the threshold it ends.
+        Takes O(log n) amortised time unless the lower bound falls too far. Raises `ValueError` if
+        the edge would make the problem unbounded, and `ToleranceError`, with the edge inserted, if
+        double precision cannot reach `eps` or decide the threshold.
         """
         with self._lock:
             edge = None if self._busy else self._core.try_append(self._labels, u, v, g, r, w)
@@ -137,8 +148,10 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     ) -> Trace | None:
         """Insert edges in order, from arrays or sequences; a single value serves every edge.
 
-        Returns the bounds after each edge, as `add_edge` in a loop would give them, rounded
-        outward to floats; None with `trace=False`. Bad input inserts nothing.
+        Returns the bounds after each edge, as `add_edge` in a loop would give them. They are
+        floats, or `mpfr` if one is beyond their range; with a threshold and no `eps`, such a bound
+        is rounded outward. `trace=False` returns None, and is much faster. Bad input inserts
+        nothing.
         """
         return self._add_batch(u, v, g, r, w, trace)
 
@@ -148,55 +161,49 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         bounds = self._insert_checked(functools.partial(self._follow, trace), u, v, g, r, w)
         if not trace:
             return None
-        lower, upper = bounds
-        threshold = to_mpfr(self._settings["threshold"])
+        lower, upper = bound_columns(*bounds, exact=self._settings["eps"] is not None)
+        threshold = self._settings["threshold"] and to_mpfr(self._settings["threshold"])
         return Trace(lower, upper, first, "energy", threshold, self._core.reached_at)
 
-    def _follow(self, trace: bool, *edges: Any) -> Any:
-        """Inserts the edges. With `trace` it returns the columns of bounds."""
-        first = self._core.num_edges
-        try:
-            return (self._core.insert if trace else self._core.insert_quietly)(*edges)
-        except core.Stalled:
-            if not self._may_decide_without_g():
-                raise
-        # The bounds so far were lost with the exception, so the batch starts over.
-        self._core = _state.rewound(self._core, self._settings, first)
-        bounds = []
-        for edge in zip(*(column.tolist() for column in edges), strict=True):
-            self._core.append(*edge)
-            self._settle()
-            bounds.append(to_floats(self._core.lower, self._core.upper))
-        return np.array(bounds).T.copy()
+    def _follow(self, trace: bool, *edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Inserts the edges. With `trace` it returns the parts of the bounds after each."""
+        first, done = self._core.num_edges, 0
+        shape = len(edges[0]) if trace else 0, 2
+        mantissas, exponents = np.empty(shape), np.empty(shape, np.int64)
+        while True:
+            u, v, g, r, w = (column[done:] for column in edges)
+            try:
+                if trace:
+                    self._core.insert(u, v, g, r, w, mantissas[done:], exponents[done:])
+                else:
+                    self._core.insert_quietly(u, v, g, r, w)
+                return mantissas, exponents
+            except core.Stalled:
+                if not self._settle_without_g():
+                    raise
+            done = self._core.num_edges - first
+            if trace:
+                bounds = self._core.lower, self._core.upper
+                mantissas[done - 1], exponents[done - 1] = zip(*bounds, strict=True)
 
     def _settle(self) -> None:
-        """Decides the threshold, if need be by a solve without g."""
         try:
             self._core.settle()
         except core.Stalled:
-            if not self._may_decide_without_g() or not self._decide_without_g():
+            if not self._settle_without_g():
                 raise
 
-    def _may_decide_without_g(self) -> bool:
-        is_small = self._core.num_edges <= _tolls.MAX_EDGES_TO_DECIDE
-        return is_small and self._core.reached_at is None and _tolls.has_fixed_toll(self._core)
-
-    def _decide_without_g(self) -> bool:
-        stalled, last = self._core, self._core.num_edges - 1
+    def _settle_without_g(self) -> bool:
+        """Tries to get past a stall, and tells whether it did."""
+        stalled = self._core
+        if not _tolls.may_settle(stalled):
+            return False
         # Until this is done, the tracker holds a core with work pending, in case of Ctrl-C.
-        waiting = _state.rewound(stalled, self._settings, last)
-        edge: list[Any] = [column.item(last) for column in stalled.edges()]
-        waiting.append(*edge)
+        waiting = stalled.copy()
+        waiting.reopen()
         self._core = waiting
-        threshold, goal = (to_mpfr(self._settings[key]) for key in ("threshold", "goal"))
-        for state in _tolls.narrowing(stalled, self._settings, 1e-2):
-            is_above = to_mpfr(state["lower"]) > threshold
-            if is_above or to_mpfr(state["upper"]) <= goal:
-                state["reached_at"] = None if is_above else last
-                self._core = _state.restore(state, self._settings)
-                return True
-        self._core = stalled
-        return False
+        self._core = _tolls.settled_core(stalled, self._settings) or stalled
+        return self._core is not stalled
 
     def _insert_checked(self, work: Callable[..., R], u: Any, v: Any, g: Any, r: Any, w: Any) -> R:
         result = self._insert_many(
@@ -310,8 +317,9 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         return _state.save(self._core)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Format 1 held every demand as a float.
-        super().__setstate__({**state, "settings": {"rounded_demand": True, **state["settings"]}})
+        # Format 1 held every demand as a float. Before format 3 there was a threshold alone.
+        settings = {"rounded_demand": True, "eps": None, **state["settings"]}
+        super().__setstate__({**state, "settings": settings})
 
     def _load(self, state: dict[str, Any]) -> core._Core:
         self._free = FreeEdges()

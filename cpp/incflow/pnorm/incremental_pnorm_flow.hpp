@@ -1,6 +1,9 @@
-// The paper's incremental thresholded p-norm flow problem. After each insertion, either the lower
-// bound is above the threshold, or the upper bound has come down to the goal, a little above it.
-// From then on the flow is kept, and insertions only keep the lower bound true.
+// Bounds on the least energy of a growing network, with either or both of two promises.
+//
+// A threshold makes it the paper's incremental thresholded p-norm flow problem. After each
+// insertion, either the lower bound is above the threshold, or the upper bound has come down to the
+// goal, a little above it. With a finite eps the bounds stay within it (see gap.hpp). That is the
+// same problem, with a threshold that each solve moves to a factor 1 + eps below the upper bound.
 //
 // Running out of memory can leave the refinement half updated, but never its network. The bounds
 // are then infinite, and the next settle() builds a new refinement from that network.
@@ -16,6 +19,7 @@
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
+#include "incflow/pnorm/gap.hpp"
 #include "incflow/pnorm/refinement.hpp"
 #include "incflow/pnorm/residual.hpp"
 #include "incflow/pnorm/wide.hpp"
@@ -42,15 +46,17 @@ struct PNormEdge {
 template <ResidualSolver Residual>
 class IncrementalPNormFlow {
  public:
-  // See PNormNetwork for `demand` and `integers`. Requires p >= 2.
-  IncrementalPNormFlow(std::vector<double> demand, double p, Wide threshold, Wide goal,
-                       std::uint64_t seed, IntegerDemands integers = {})
+  // See PNormNetwork for `demand` and `integers`. Requires p >= 2 and eps > 0.
+  IncrementalPNormFlow(std::vector<double> demand, double p, std::optional<Wide> threshold,
+                       Wide goal, std::uint64_t seed, IntegerDemands integers = {},
+                       Wide eps = Wide(Wide::kInfinity))
       : refinement_(PNormNetwork(std::move(demand), std::move(integers)), p, seed),
         threshold_(threshold),
         goal_(goal),
+        gap_(eps),
         seed_(seed) {}
 
-  // Requires what Refinement::insert does, and never solves. Settle each edge before the next. If
+  // Requires what Refinement::insert does, and never solves. Decide each edge before the next. If
   // it throws, the edge is not in.
   void append(const PNormEdge& edge) {
     const Edge before = num_edges();
@@ -60,9 +66,10 @@ class IncrementalPNormFlow {
       if (num_edges() == before) throw;
     }
     pending_ = is_undecided() || (pending_ && reached_at_);
+    wide_ = !is_within_eps();
   }
 
-  // As append(), but ignores the threshold, and may throw with the edge in.
+  // As append(), but ignores the threshold and eps, and may throw with the edge in.
   void load(const PNormEdge& edge) {
     if (damaged_) {
       Interrupt never;
@@ -78,21 +85,36 @@ class IncrementalPNormFlow {
     restored_lower_.reset();
   }
 
-  // Whether the last edge, or a lack of memory, has left the threshold between the bounds.
-  bool pending() const { return pending_ || damaged_; }
+  // Whether new edges, or a lack of memory, have left a promise to keep.
+  bool pending() const { return pending_ || wide_ || damaged_; }
 
-  // Decides the threshold, or throws RefinementStalled. Other exceptions leave it pending.
+  // Keeps both promises, or throws RefinementStalled. Other exceptions leave it pending.
   void settle(Interrupt& interrupt) {
     if (damaged_) rebuild(interrupt);
-    if (!pending_) return;
-    decide(interrupt);
-    if (!reached_at_ && lower() > threshold_) return;
-    if (upper() > goal_) throw RefinementStalled();
-    if (!reached_at_) reached_at_ = num_edges() - 1;
+    const bool is_narrow = !wide_ || narrow(interrupt);
+    if (wide_ && is_undecided()) pending_ = true;
+    const bool is_decided = try_decide(interrupt);
+    wide_ = false;
+    if (!is_narrow || !is_decided) throw RefinementStalled();
   }
 
-  // Takes `count` edges with at most one solve, if the optimum then stays above the threshold.
-  // Otherwise it returns false and, as after an interrupt, has taken none. O(m) at least.
+  // As settle(), for the threshold alone.
+  void decide(Interrupt& interrupt) {
+    if (damaged_) rebuild(interrupt);
+    if (try_decide(interrupt)) return;
+    wide_ = false;
+    throw RefinementStalled();
+  }
+
+  // Makes every promise that does not hold pending, as after a stall.
+  void reopen() {
+    pending_ = reached_at_ ? upper() > goal_ : is_undecided();
+    wide_ = !is_within_eps();
+  }
+
+  // Takes and decides `count` edges with at most one solve, if the optimum stays above the
+  // threshold. Otherwise it returns false and, as after an interrupt, has taken none. O(m) at
+  // least.
   template <class Edges>
   bool try_bulk(const Edges& edges, Edge count, Interrupt& interrupt) {
     if (damaged_) rebuild(interrupt);
@@ -101,10 +123,11 @@ class IncrementalPNormFlow {
       interrupt.poll(8);
       trial.load(edges[i]);
     }
-    if (trial.is_undecided()) trial.decide(interrupt);
+    if (trial.is_undecided()) trial.part_from_threshold(interrupt);
     stats_ = trial.stats_;
     if (trial.is_undecided()) return false;
     trial.pending_ = pending_ && reached_at_;
+    trial.wide_ = !trial.is_within_eps();
     *this = std::move(trial);
     return true;
   }
@@ -143,6 +166,10 @@ class IncrementalPNormFlow {
     return restored_lower_ ? *restored_lower_ : refinement_.lower();
   }
   Wide upper() const { return damaged_ ? Wide(Wide::kInfinity) : refinement_.upper(); }
+  bool is_within_eps() const {
+    return !gap_.is_finite() || !refinement_.routable() || gap_.holds(bounds());
+  }
+  bool awaits_threshold() const { return threshold_ && !reached_at_; }
   std::optional<Edge> reached_at() const { return reached_at_; }
   const Refinement<Residual>& refinement() const { return refinement_; }
   const Stats& stats() const { return stats_; }
@@ -163,8 +190,10 @@ class IncrementalPNormFlow {
  private:
   static constexpr double kMargin = 0.6;
 
+  Gap::Bounds bounds() const { return {lower(), upper(), refinement_.magnitude()}; }
+
   bool is_undecided() const {
-    return !reached_at_ && refinement_.routable() && lower() <= threshold_;
+    return awaits_threshold() && refinement_.routable() && lower() <= *threshold_;
   }
 
   // Returns work(), which changes the refinement.
@@ -194,15 +223,39 @@ class IncrementalPNormFlow {
     refinement_ = std::move(fresh);
     restored_lower_.reset();
     damaged_ = false;
-    pending_ = reached_at_ ? upper() > goal_ : is_undecided();
+    reopen();
+  }
+
+  // Tells whether the bounds have come within eps.
+  bool narrow(Interrupt& interrupt) {
+    if (is_within_eps()) return true;
+    restored_lower_.reset();
+    return guarded([&] {
+      refinement_.repair(gap_.least_lower(bounds()), stats_, interrupt);
+      const auto done = [&] { return gap_.holds_well(bounds()); };
+      if (!is_within_eps() && !refinement_.refine(done, stats_, interrupt)) {
+        gap_.note_stall(bounds());
+      }
+      return is_within_eps();
+    });
+  }
+
+  // Tells whether the promise about the threshold holds.
+  bool try_decide(Interrupt& interrupt) {
+    if (!pending_) return true;
+    part_from_threshold(interrupt);
+    if (!reached_at_ && lower() > *threshold_) return true;
+    if (upper() > goal_) return false;
+    if (!reached_at_) reached_at_ = num_edges() - 1;
+    return true;
   }
 
   // Once the threshold is reached, only a rebuild leaves work, which is to meet the goal again.
-  void decide(Interrupt& interrupt) {
+  void part_from_threshold(Interrupt& interrupt) {
     const auto done = [&] { return upper() <= goal_ || (!reached_at_ && is_well_above()); };
     guarded([&] {
       if (upper() <= goal_) return;
-      if (!reached_at_ && refinement_.repair(threshold_, stats_, interrupt)) return;
+      if (!reached_at_ && refinement_.repair(*threshold_, stats_, interrupt)) return;
       refinement_.refine(done, stats_, interrupt);
     });
     pending_ = false;
@@ -211,18 +264,21 @@ class IncrementalPNormFlow {
   // A solve goes on until the lower bound has this share of the room above the threshold, by
   // difference or by ratio, so that many insertions can follow before the next.
   bool is_well_above() const {
-    if (lower() <= threshold_) return false;
-    if (lower() - threshold_ >= (upper() - threshold_) * kMargin) return true;
+    const Wide threshold = *threshold_;
+    if (lower() <= threshold) return false;
+    if (lower() - threshold >= (upper() - threshold) * kMargin) return true;
     if (lower() <= Wide()) return false;
-    const double floor = threshold_ > Wide() ? threshold_.log2() : lower().log2() - refinement_.p();
+    const double floor = threshold > Wide() ? threshold.log2() : lower().log2() - refinement_.p();
     return lower().log2() - floor >= kMargin * (upper().log2() - floor);
   }
 
   Refinement<Residual> refinement_;
-  Wide threshold_;
+  std::optional<Wide> threshold_;
   Wide goal_;
+  Gap gap_;
   std::uint64_t seed_;
-  bool pending_ = false;
+  bool pending_ = false;  // The threshold is yet to be decided.
+  bool wide_ = false;     // The bounds are yet to be brought within eps.
   bool damaged_ = false;  // Of refinement_, only the network holds. rebuild() restores the rest.
   std::optional<Edge> reached_at_;
   Stats stats_;

@@ -72,6 +72,9 @@ class Refinement {
     return network_.has_gradient() ? dual_.bound() : std::max(dual_.bound(), Wide());
   }
 
+  // The sum of the sizes of the terms in a finite upper().
+  Wide magnitude() const { return convex_ + linear_; }
+
   // The witness of upper(): the flow that agrees with flow() off forest(), and conserves exactly.
   std::span<const double> flow() const { return flow_; }
   std::span<const Edge> forest() const { return forest_; }
