@@ -20,6 +20,7 @@ __all__ = [
     "MaxFlowCertificate",
     "PNormCertificate",
     "PNormFlow",
+    "Raster",
     "ResistanceCertificate",
     "ToleranceError",
     "Trace",
@@ -46,7 +47,7 @@ if TYPE_CHECKING:
     )
     from incflow.edges import EdgeList
     from incflow.errors import CertificateError, InputWarning, ToleranceError
-    from incflow.graphs import as_edges
+    from incflow.graphs import Raster, as_edges
     from incflow.io import read_edges
     from incflow.maxflow import Cut, IncrementalMaxFlow, max_flow
     from incflow.pairs import track_pairs
@@ -62,7 +63,7 @@ else:
         "certificate": "Certificate MaxFlowCertificate PNormCertificate ResistanceCertificate",
         "edges": "EdgeList",
         "errors": "CertificateError InputWarning ToleranceError",
-        "graphs": "as_edges",
+        "graphs": "Raster as_edges",
         "io": "read_edges",
         "maxflow": "Cut IncrementalMaxFlow max_flow",
         "pairs": "track_pairs",

@@ -136,6 +136,11 @@ class EdgeList:
         return self.reverse is not None and not self.two_way
 
     @property
+    def raster(self) -> Any:
+        """The `Raster` whose cells the edges join, or None."""
+        return getattr(self.declared, "raster", None)
+
+    @property
     def capacity(self) -> Amounts | NDArray[Any]:
         """The weights as the input gave them: decimals are not rounded to floats."""
         return weights_of(self).amounts()
@@ -186,12 +191,16 @@ class EdgeList:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Format 1 has no version, and lacks the fields that have a default here."""
-        if (version := state.get("version", 1)) > _PICKLE_VERSION:
-            raise ValueError(
-                f"this pickle has format {version}, and this incflow reads up to "
-                f"{_PICKLE_VERSION}: upgrade incflow"
-            )
+        check_version(state.get("version", 1), _PICKLE_VERSION)
         vars(self).update({name: value for name, value in state.items() if name != "version"})
+
+
+def check_version(version: int, latest: int) -> None:
+    if version > latest:
+        raise ValueError(
+            f"this pickle has format {version}, and this incflow reads up to {latest}: "
+            "upgrade incflow"
+        )
 
 
 def weights_of(edges: EdgeList) -> Weights:

@@ -2,9 +2,11 @@
 
 from incflow.graphs.convert import as_edges, edges_for
 from incflow.graphs.labels import edge_table
+from incflow.graphs.raster import Raster
 from incflow.graphs.vertices import (
     check_vertex,
     find_vertex,
+    find_vertices,
     has_vertex,
     remark_on_labels,
     unknown_label,
@@ -12,11 +14,13 @@ from incflow.graphs.vertices import (
 )
 
 __all__ = [
+    "Raster",
     "as_edges",
     "check_vertex",
     "edge_table",
     "edges_for",
     "find_vertex",
+    "find_vertices",
     "has_vertex",
     "remark_on_labels",
     "unknown_label",

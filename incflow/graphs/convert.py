@@ -15,9 +15,11 @@ from incflow.graphs import frames, matrices, objects, plain
 from incflow.graphs.assembly import edges_of
 from incflow.graphs.directions import Directions, Rows
 from incflow.graphs.labels import label_array
+from incflow.graphs.lattice import raster_edges
 from incflow.graphs.names import meaning_of
 from incflow.graphs.names import plain as plain_name
 from incflow.graphs.objects import is_a
+from incflow.graphs.raster import Raster
 from incflow.graphs.request import Request
 from incflow.graphs.table import Kind, Table
 from incflow.graphs.weights import constant
@@ -45,8 +47,8 @@ def as_edges(
     ----------
     graph
         `(u, v)` or `(u, v, weight)` columns, a list of such rows or of records, an `EdgeList`, a
-        NetworkX or igraph graph, a matrix (adjacency or Laplacian), or a pandas, Polars or Arrow
-        table.
+        `Raster`, a NetworkX or igraph graph, a matrix (adjacency or Laplacian), or a pandas, Polars
+        or Arrow table.
     meaning
         "capacity" or "conductance": what the result's weights are to be. Resistances are inverted
         for the second. By default they are capacities, and the result still serves any problem.
@@ -67,7 +69,7 @@ def as_edges(
         problem=_PROBLEMS[meaning], columns=columns, weight=weight, weights=weights, time=time,
         until=until, arcs=arcs, directed=directed, decimal=decimal, date_format=date_format,
     )  # fmt: skip
-    edges = _convert(graph, request)
+    edges = convert(graph, request)
     if meaning == "conductance" and edges.meaning == "resistance":
         return with_weights(edges, weights_of(edges).inverted())
     return edges
@@ -86,17 +88,32 @@ def edges_for(
     The result says whether it is `directed`. Its `capacity`, `reverse_capacity` and `conductance`
     are the columns for a tracker.
     """
-    return _convert(
+    return convert(
         graph, Request(problem=problem, weight=weight, directed=directed, weights=weights)
     )
 
 
-def _convert(graph: Any, request: Request) -> EdgeList:
+def convert(graph: Any, request: Request) -> EdgeList:
+    """The edges of any graph, as `request` asks for them."""
+    if isinstance(graph, Raster):
+        graph = raster_edges(graph)
     if isinstance(graph, EdgeList):
+        if graph.raster is not None:
+            request = _about_edges(request, graph.raster)
         if graph.directed and request.directed is None and request.may_follow_arcs:
             request = replace(request, directed=request.arcs is None)
         return Directions(request).settle(_rows_of(graph, request))[0]
     return edges_of(_table(graph, request), request)
+
+
+def _about_edges(request: Request, raster: Raster) -> Request:
+    """For a raster, `weights` speaks of the cells. Its edges always hold conductances."""
+    if request.weights not in (None, raster.weights):
+        raise ValueError(
+            f"weights is {request.weights!r}, but the raster was made of {raster.weights}s: give "
+            "weights to Raster or read_edges"
+        )
+    return replace(request, weights=None)
 
 
 def _table(graph: Any, request: Request) -> Table:

@@ -44,7 +44,7 @@ def from_plain(graph: Any, request: Request) -> Table:
     if is_mapping or not isinstance(graph, Iterable):
         raise TypeError(
             f"graph is a {type(graph).__name__}: it must be (u, v) or (u, v, weight) arrays, an "
-            "EdgeList, a NetworkX or igraph graph, a SciPy sparse matrix or a data frame"
+            "EdgeList, a Raster, a NetworkX or igraph graph, a SciPy sparse matrix or a data frame"
         )
     if isinstance(graph, tuple) and len(graph) in (2, 3) and not _are_records(graph):
         return _from_tuple(graph, request)
@@ -147,7 +147,10 @@ def _from_array(array: NDArray[Any], request: Request) -> Table:
     if fits_rows and fits_columns:
         raise _rows_or_columns()
     if not fits_rows and not fits_columns:
-        raise ValueError(f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square")
+        raise ValueError(
+            f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square. For an "
+            "array of cells, pass incflow.Raster(array)"
+        )
     u, v, *rest = array.T if fits_rows else array
     ends = table_labels(u, v) if array.dtype == object else (whole_labels(u), whole_labels(v))
     return replace(_from_columns(request, *ends, *rest), loose_labels=array.dtype == object)

@@ -41,8 +41,8 @@ class Request:
         self._check_columns()
         if self.weights is not None:
             self.problem = self.problem or "resistance"
-            if self.problem != "resistance":
-                raise ValueError(f"{self.flag('weights')} applies only to an effective resistance")
+        if not self.is_file:  # which may turn out to be a raster
+            self.check_weights()
         if self.directed and not self.may_follow_arcs:
             raise ValueError(
                 f"{self.flag('directed')} applies only to a maximum flow. Other problems take "
@@ -69,6 +69,13 @@ class Request:
         if len(self.columns) == 3 and self.weight is not None:
             raise ValueError(
                 f"give either {self.flag('weight')} or a third of {self.flag('columns')}"
+            )
+
+    def check_weights(self) -> None:
+        if self.weights is not None and self.problem != "resistance":
+            also = ", or to a raster" * self.is_file
+            raise ValueError(
+                f"{self.flag('weights')} applies only to an effective resistance{also}"
             )
 
     def check_choice(self, name: str, known: Sequence[Any]) -> None:

@@ -15,6 +15,7 @@ from incflow._base.stopping import pieces
 from incflow.edges import EdgeList
 from incflow.errors import warn
 from incflow.graphs.labels import Numerals, as_text, whole_number
+from incflow.graphs.places import find_cell, find_cells
 
 _MOST_COMPARED = 100_000
 # Bare columns of integers have no way to list an isolated vertex, so any integer may be one.
@@ -27,6 +28,8 @@ def has_vertex(edges: EdgeList, label: Hashable) -> bool:
 
 
 def _absent(edges: EdgeList, labels: set[Any]) -> set[Any]:
+    if edges.raster is not None:
+        return {x for x in labels if x not in edges.declared}
     for known in edges.declared, edges.u, edges.v:
         if isinstance(known, range):
             labels = {x for x in labels if (n := _as_integer(x)) is None or n not in known}
@@ -56,23 +59,33 @@ def find_vertex(edges: EdgeList, label: Any, name: str) -> Any:
     """The vertex, or the set of them, as the graph spells it: in a table, 1 may be "1".
 
     Raises ValueError, with near matches, if the graph lacks one. What cannot be a label at all
-    comes back as it is, for the tracker to refuse.
+    comes back as it is, for the tracker to refuse. On a raster, a boolean array is a set too.
     """
-    is_group = isinstance(label, Set) and not isinstance(label, Hashable)
+    if edges.raster is not None:
+        return find_cells(edges.raster, label, name)
+    if isinstance(label, Set) and not isinstance(label, Hashable):
+        return set(find_vertices(edges, label, f"a member of {name}"))
     try:
-        labels = set(label) if is_group else {label}
+        hash(label)
     except TypeError:
         return label
-    absent = sorted(_absent(edges, labels), key=repr)
+    return find_vertices(edges, [label], name)[0]
+
+
+def find_vertices(edges: EdgeList, labels: Iterable[Hashable], name: str) -> list[Any]:
+    """Each single vertex as `find_vertex` gives it, in order. All take one linear pass."""
+    if edges.raster is not None:
+        return [find_cell(edges.raster, label, name) for label in labels]
+    labels = list(labels)
+    absent = sorted(_absent(edges, set(labels)), key=repr)
     others = {x: _other_spelling(x) if edges.loose_labels else x for x in absent}
     if edges.aliases:
         others |= {x: edges.aliases[str(x)] for x in absent if str(x) in edges.aliases}
     lacking = _absent(edges, set(others.values())) if absent and edges.loose_labels else absent
     for x in absent:
         if others[x] in lacking:
-            role = f"a member of {name}" if is_group else name
-            raise unknown_label(x, vertices_near(edges, x), role)
-    return {others.get(x, x) for x in labels} if is_group else others.get(label, label)
+            raise unknown_label(x, vertices_near(edges, x), name)
+    return [others.get(x, x) for x in labels]
 
 
 def check_vertex(edges: EdgeList, label: Hashable | Set[Any], name: str) -> None:

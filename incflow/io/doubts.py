@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from incflow._core.io import split_rows
 from incflow.edges import EdgeList
 from incflow.errors import warn
 from incflow.graphs import has_vertex
@@ -14,7 +13,7 @@ from incflow.graphs.names import WEIGHT_WORDS, looks_like_times
 from incflow.graphs.numbers import is_number
 from incflow.graphs.roles import Roles
 from incflow.io.dictionaries import is_dictionary
-from incflow.io.layout import Layout, decode_name, names_the_ends
+from incflow.io.layout import Layout, names_the_ends
 from incflow.io.options import Options
 from incflow.io.rows import filled_width
 from incflow.io.signatures import Banner
@@ -126,8 +125,7 @@ class Doubts:
     def _as_row(self, text: bytes, edges: EdgeList) -> list[str] | None:
         """The comment's fields, if it has the shape of the rows."""
         layout, roles, weight = self._layout, self._roles, self._roles.weighing.position
-        rows = split_rows(text + b"\n", 1, layout.delimiter, "", 1)
-        fields = [decode_name(field) for field in rows[0][1]] if rows else []
+        fields = layout.fields(text)
         if layout.delimiter != " ":  # a row may leave out its last cells
             fields += [""] * (layout.width - len(fields))
         if not filled_width(fields) <= layout.width <= len(fields):

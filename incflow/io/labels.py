@@ -28,6 +28,7 @@ from incflow.graphs.labels import (
     whole_number,
 )
 from incflow.graphs.numbers import is_number
+from incflow.graphs.places import cell_named
 from incflow.io.options import Options
 
 # How a spreadsheet saves a number of 12 digits or more.
@@ -67,6 +68,8 @@ def stream_label(text: str, *, labels: str | None = None) -> Hashable:
 
 def find_label(edges: EdgeList, text: str, *, option: str) -> Hashable:
     """The vertex that `text` names. Raises ValueError, with near matches, if there is none."""
+    if edges.raster is not None:
+        return cell_named(edges.raster, text, option)
     number = whole_number(_tidy(text))
     for label in dict.fromkeys([number, _tidy(text), text, unicodedata.normalize("NFD", text)]):
         if label is not None and has_vertex(edges, label):

@@ -53,6 +53,16 @@ class Layout:
         """What an option can call the column."""
         return self.names[position] if self.names and self.names[position] else str(position + 1)
 
+    def fields(self, text: bytes) -> list[str]:
+        """Any one line, such as a comment, split as the rows are."""
+        rows = split_rows(text + b"\n", 1, self.delimiter, "", 1)
+        return [decode_name(field) for _, fields in rows for field in fields]
+
+    def above(self, lines: Lines) -> list[tuple[int, bytes]]:
+        """The number and text of each line that is still to be read before the first row."""
+        texts = lines.head().split(b"\n", self.rows[0][0] - lines.number)[:-1]
+        return list(enumerate(texts, lines.number))
+
 
 def find_layout(lines: Lines, options: Options, wanted: Sequence[object]) -> Layout:
     """Reads ahead, on a live pipe no further than the first row of data.

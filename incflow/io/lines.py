@@ -41,7 +41,7 @@ _OTHER_FILES = (
     (rb"7z\xbc\xaf|Rar!\x1a|\x1f\x9d|\x04\x22\x4d\x18", "packed in a way not read here: unpack it"),
     (rb"\x93NUMPY", "a NumPy array: load it, and pass it as the graph"),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB file: load it with scipy.io.loadmat"),
-    (rb"II\*\0|MM\0\*", "a TIFF raster, which holds cells and no edges: save an edge list"),
+    (rb"II[*+]\0|MM\0[*+]", "a TIFF raster: convert it with gdal_translate -of AAIGrid"),
     (rb"%PDF-\d", "a PDF document"),
 )
 

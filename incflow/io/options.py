@@ -6,10 +6,11 @@ import codecs
 from dataclasses import dataclass
 from typing import ClassVar
 
+from incflow.graphs.raster import MEANINGS
 from incflow.graphs.request import Request
 
 FORMATS = (
-    *("edges", "dimacs", "mtx", "metis", "tntp"),
+    *("edges", "dimacs", "mtx", "metis", "tntp", "asc"),
     *("graphml", "gml", "gexf", "pajek", "json", "parquet", "xlsx"),
 )
 _FORMAT_ALIASES = dict.fromkeys(("csv", "tsv", "edgelist", "snap", "konect"), "edges") | {
@@ -19,6 +20,8 @@ _FORMAT_ALIASES = dict.fromkeys(("csv", "tsv", "edgelist", "snap", "konect"), "e
     "ndjson": "json",
     "excel": "xlsx",
     "net": "pajek",
+    "esri": "asc",
+    "raster": "asc",
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 FOR_TEXT_TABLES = ("header", "delimiter", "comments")
@@ -39,6 +42,8 @@ class Options(Request):
     comments: str | None = None
     labels: str | None = None
     encoding: str | None = None
+    neighbours: int | None = None
+    average: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,6 +53,8 @@ class Options(Request):
         self.check_choice("format", FORMATS)
         self.check_choice("header", (True, False))
         self.check_choice("labels", ("text",))
+        self.check_choice("neighbours", (4, 8))
+        self.check_choice("average", MEANINGS)
         if self.skip is not None and not (isinstance(self.skip, int) and self.skip >= 0):
             raise ValueError(f"--skip is {self.skip!r}: it must be a number of lines")
         if self.delimiter is not None and not (
@@ -65,6 +72,13 @@ class Options(Request):
             except (LookupError, UnicodeError):
                 raise ValueError(f"--encoding {self.encoding!r} is no known encoding") from None
             self.encoding = codecs.lookup(self.encoding).name
+
+    def refuse_for_edges(self) -> None:
+        """Raises ValueError for the options that only a raster takes."""
+        self.check_weights()
+        for name in "neighbours", "average":
+            if getattr(self, name) is not None:
+                raise ValueError(f"--{name} applies only to a raster")
 
     def refuse(self, kind: str, *names: str) -> None:
         """Raises ValueError if one of the options `names` is given."""

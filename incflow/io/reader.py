@@ -11,6 +11,7 @@ from incflow._core.labels import MAX_EDGES
 from incflow.edges import EdgeList
 from incflow.io.delimited import EdgeTable
 from incflow.io.dimacs import read_dimacs
+from incflow.io.esri import read_esri
 from incflow.io.gml import read_gml
 from incflow.io.json_graphs import is_json_lines, read_json, stream_json_lines
 from incflow.io.labels import respelled
@@ -61,6 +62,8 @@ def read_edges(
     labels: str | None = None,
     date_format: str | None = None,
     encoding: str | None = None,
+    neighbours: int | None = None,
+    average: str | None = None,
 ) -> EdgeList:
     """Reads a graph from a file in any of the known formats, plain or compressed.
 
@@ -80,7 +83,7 @@ def read_edges(
         The column or attribute that holds the weights, or False to make every weight 1.
     weights
         "conductance" or "resistance": what the weights of an effective resistance are, whatever
-        their name.
+        their name. For a raster, what its cells are, whatever the problem.
     time
         A column of numbers or dates, in whose stable order the edges come.
     until
@@ -114,12 +117,14 @@ def read_edges(
         A pattern for `datetime.strptime`.
     encoding
         By default what a byte-order mark says, else UTF-8, else cp1252.
+    neighbours, average
+        For a raster, as in `Raster`. The result's `raster` holds its cells.
     """
     options = Options(
         columns=columns, weight=weight, weights=weights, time=time, until=until, arcs=arcs,
         directed=directed, problem=problem, format=format, sheet=sheet, header=header, skip=skip,
         delimiter=delimiter, decimal=decimal, comments=comments, labels=labels,
-        date_format=date_format, encoding=encoding,
+        date_format=date_format, encoding=encoding, neighbours=neighbours, average=average,
     )  # fmt: skip
     return _whole(path, options)
 
@@ -165,6 +170,7 @@ def _batches(path: Source, options: Options, *, live: bool) -> Generator[EdgeLis
 def _read_binary(kind: str, file: IO[bytes], options: Options, *, live: bool) -> Iterator[EdgeList]:
     if options.format not in (None, kind):
         raise ValueError(f"--format is {options.format}, but it is a file of the format {kind}")
+    options.refuse_for_edges()
     if kind == "parquet":
         yield respelled(read_parquet(file, options), options, live=live)
         return
@@ -172,6 +178,8 @@ def _read_binary(kind: str, file: IO[bytes], options: Options, *, live: bool) ->
     with sheet_lines(file, options) as (name, pieces):
         rows = Lines(pieces, "utf-8", live=False)
         banner = read_banner(rows)
+        if banner.is_raster:
+            raise ValueError(f"sheet {name!r} holds an ESRI ASCII raster: save it as text or CSV")
         rows.skip(options.skip or 0)
         title = f"sheet {name!r} of an xlsx workbook"
         edges = EdgeTable(rows, replace(options, delimiter=","), banner, title).read()
@@ -189,8 +197,14 @@ def _read_text(lines: Lines, name: str, options: Options) -> Iterator[EdgeList]:
     if kind not in ("graphml", "gexf", "json") or options.skip:
         banner = read_banner(lines)
         lines.skip(options.skip or 0)
-        kind = kind or line_format(lines)
+        kind = kind or ("asc" if banner.is_raster else line_format(lines))
+    if kind == "asc":
+        yield read_esri(lines, options)
+        return
+    if banner.is_raster:
+        raise ValueError(f"--format is {kind}, but it is an ESRI ASCII raster")
 
+    options.refuse_for_edges()
     if kind == "json" and lines.live and is_json_lines(lines.start()):
         yield from (respelled(x, options, live=True) for x in stream_json_lines(lines, options))
         return

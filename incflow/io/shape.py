@@ -82,9 +82,8 @@ class Shape:
         return replace(layout, names=names) if names and options.header is None else layout
 
     def _commented(self, lines: Lines, layout: Layout, wanted: list[Any]) -> list[str] | None:
-        above = lines.head().split(b"\n", layout.rows[0][0] - lines.number)[:-1]
         marks = tuple(mark.encode() for mark in layout.comments)
-        numbered = enumerate(map(bytes.strip, above), lines.number)
+        numbered = ((line, text.strip()) for line, text in layout.above(lines))
         self.preamble = [(line, text) for line, text in numbered if text.startswith(marks)]
         if layout.names is not None or not self.preamble:
             return None

@@ -20,7 +20,13 @@ _DOCUMENTS = (
     (rb'\{\s*"|\[\s*[\[{]|\[ *("[^"\n]*"|-?\d[\d.]*) *,[^\]\n]*\] *(\r?\n|$)', "json"),
 )
 SNDLIB = f"an SNDlib network, which is not read here: save its links {_AS_TABLE}"
-_ESRI_WORDS = rb"(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t,;:=]+[-+.,\de]+[ \t,;]*\n\s*"
+_ESRI_LINE = (
+    rb'[ \t"]*+(ncols|nrows|[xy]ll(corner|center|centre)|cellsize|nodata_value)'
+    rb"[^\w\n]++\d[-+.,\de]*+[^\w\n]*+\n[\s,;]*+"
+)
+# How many lines of text may stand above a raster's header.
+RASTER_TITLES = 10
+_ESRI = re.compile(rb"(?i)(.*\n[\s,;]*+){0,%d}?" % RASTER_TITLES + _ESRI_LINE * 2)
 _EPANET_SECTIONS = (
     rb"title|junctions|reservoirs|tanks|pipes|pumps|valves|options|times|patterns|curves|tags"
     rb"|coordinates|demands|report|energy|status|vertices|labels|backdrop|emitters|sources|quality"
@@ -40,13 +46,8 @@ _NOT_READ = (
     ),
     (rb"\?sndlib|(meta|nodes|links)[ \t]*\([ \t]*\n", SNDLIB),
     (
-        _ESRI_WORDS * 2,
-        "an ESRI ASCII raster, which holds cells and no edges: join neighbouring cells by edges "
-        f"and save those {_AS_TABLE}",
-    ),
-    (
         rb"north:[ \t]*\S+\s+south:|dsaa[ \t]*\n",
-        f"a raster, which holds cells and no edges: save its edges {_AS_TABLE}",
+        "a GRASS or Surfer raster: convert it with gdal_translate -of AAIGrid",
     ),
     (rb"nodedef>", f"a GDF file, which is not read here: save its edges {_AS_TABLE}"),
     (
@@ -80,6 +81,7 @@ class Banner:
     konect: str | None = None
     kind: Kind = Kind.ROWS
     size_line: int | None = None
+    is_raster: bool = False
 
 
 def document_format(start: bytes) -> str | None:
@@ -106,7 +108,10 @@ def _content(lines: Lines, unfinished: bytes) -> bytes:
 
 def read_banner(lines: Lines) -> Banner:
     """Raises ValueError for a format that must not be taken for an edge list."""
-    _refuse(_NOT_READ, _content(lines, rb"(;[^;\n]*\n\s*)++|" + _ESRI_WORDS))
+    content = _content(lines, rb"(;[^;\n]*\n\s*)++|north:[ \t]*\S+\s+|" + _ESRI_LINE)
+    _refuse(_NOT_READ, content)
+    if _ESRI.match(content):
+        return Banner(is_raster=True)
     top = lines.head()[:4096].lstrip()
     if konect := _KONECT.match(top):
         word = konect[1].decode()
@@ -136,6 +141,8 @@ def line_format(lines: Lines) -> str | None:
     _, first = lines.first(b"") or (0, b"")
     if _is_matrix_market(lines.head()[:4096].lstrip()):
         return "mtx"
+    if _ESRI.match(_content(lines, _ESRI_LINE)):  # below lines that were skipped
+        return "asc"
     if first.startswith(b"~"):
         _, first = lines.first(b"~") or (0, b"")
     if re.match(rb"(?i)<(number of|first thru|original header|total od|end of metadata)", first):

@@ -7,8 +7,6 @@ from incflow import InputWarning
 from tests.io.reading import Pipe, flow, read, rows, streamed
 from tests.io.test_formats import BANNER, DIMACS
 
-RASTER = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value -9999\n1 2\n3 4\n"
-
 
 @pytest.mark.parametrize(
     "text",
@@ -49,8 +47,7 @@ def test_a_quoted_label_with_a_line_break(label):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        (RASTER, "ESRI"),
-        (RASTER.upper().replace(" ", "\t"), "ESRI"),
+        ("north: 2\nsouth: 0\neast: 2\nwest: 0\nrows: 1\ncols: 2\n1 2\n", "GRASS"),
         (
             "function mpc = case2\n%CASE2\nmpc.version = '2';\nmpc.branch = [\n1 2 3;\n];",
             "MATPOWER",

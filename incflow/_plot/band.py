@@ -1,4 +1,4 @@
-"""Draws a band of bounds with Matplotlib, which is imported only when a picture is wanted."""
+"""Draws the band between a trace's bounds."""
 
 from __future__ import annotations
 
@@ -98,7 +98,7 @@ def _is_aware(moment: Any) -> bool:
     return getattr(moment, "tzinfo", None) is not None
 
 
-def _floats(values: NDArray[Any]) -> Floats:
+def drawable(values: NDArray[Any]) -> Floats:
     """The values as floats. Those too large to draw become infinite."""
     above, below = values > _LARGEST, values < -_LARGEST
     return np.where(above, math.inf, np.where(below, -math.inf, values)).astype(np.float64)
@@ -135,7 +135,7 @@ def _vertical_axis(ax: Axes, band: Band) -> tuple[Floats, Floats, float]:
             # A lower bound near 0 would flatten everything else.
             if lower.min(initial=math.inf) < min(tops) / 100:
                 ax.set_ylim(float(min(tops)) / 100, float(max(tops)) * 2)
-        return _floats(lower), _floats(upper), next(iter(_floats(level)), math.nan)
+        return drawable(lower), drawable(upper), next(iter(drawable(level)), math.nan)
 
 
 def _exponents(ax: Axes, *columns: NDArray[Any]) -> list[Floats]:
