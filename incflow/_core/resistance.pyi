@@ -1,4 +1,4 @@
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any, Self, TypeAlias, type_check_only
 
 import numpy as np
@@ -12,6 +12,18 @@ _Reals: TypeAlias = NDArray[np.float64]
 
 LEAST_WEIGHT: float
 GREATEST_WEIGHT: float
+
+def pairwise(
+    num_vertices: int,
+    u: _Ids,
+    v: _Ids,
+    weight: _Reals,
+    is_resistance: bool,
+    terminals: _Ids,
+    eps: float,
+    progress: Callable[[int, int], object] | None,
+    /,
+) -> tuple[_Reals, _Reals]: ...
 
 @type_check_only
 class _Core:

@@ -52,30 +52,34 @@ class ApproximateCholesky {
     num_vertices_ = graph.num_vertices;
   }
 
+  // Frees what only another factorisation would use.
+  void shrink() { remaining_ = EliminationGraph(); }
+
   // Replaces r by the solution z of M z = r that is 0 at one ground vertex in each component, and
-  // returns r' z. The grounds' own equations are left out.
-  double solve(std::span<double> values, Interrupt& interrupt) const {
+  // returns r' z. The grounds' own equations are left out. A Value is a double, or Lanes.
+  template <class Value>
+  Value solve(std::span<Value> values, Interrupt& interrupt) const {
     const Share* share = shares_.data();
-    double energy = 0;
+    Value energy{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
       const Column& column = columns_[i];
-      const double amount = values[column.pivot];
-      double rest = amount;
+      const Value amount = values[column.pivot];
+      Value rest = amount;
       for (const Share* end = share + column.count; share != end; ++share) {
-        const double part = amount * share->fraction;
+        const Value part = amount * share->fraction;
         values[share->vertex] += part;
         rest -= part;
       }
       values[column.heaviest] += rest;
-      const double rise = amount * column.inverse;
+      const Value rise = amount * column.inverse;
       values[column.pivot] = rise;
       energy += amount * rise;
     });
-    for (const Vertex ground : grounds_) values[ground] = 0;
+    for (const Vertex ground : grounds_) values[ground] = Value{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
       const Column& column = columns_[columns_.size() - 1 - i];
-      const double base = values[column.heaviest];
-      double rise = values[column.pivot];
+      const Value base = values[column.heaviest];
+      Value rise = values[column.pivot];
       for (const Share* begin = share - column.count; share != begin;) {
         --share;
         rise += (values[share->vertex] - base) * share->fraction;

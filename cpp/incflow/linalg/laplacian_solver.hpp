@@ -97,8 +97,6 @@ class LaplacianSolver {
   // b - L x as the iteration has it, which rounding lets drift from the true one.
   std::span<const double> residual() const { return residual_; }
 
-  const ApproximateCholesky& preconditioner() const { return factor_; }
-
  private:
   // Below this the recurrence follows only its own rounding.
   static constexpr double kFinestTolerance = 1e-15;
@@ -112,13 +110,13 @@ class LaplacianSolver {
       for (std::size_t v = 0; v < x.size(); ++v) residual_[v] -= scratch_[v];
     }
     direction_ = residual_;
-    first_error_ = error_ = factor_.solve(direction_, interrupt);
+    first_error_ = error_ = factor_.solve<double>(direction_, interrupt);
   }
 
   // Requires scratch_ = L direction_.
   void advance(std::span<double> x, double step, Interrupt& interrupt) {
     for (std::size_t v = 0; v < x.size(); ++v) scratch_[v] = residual_[v] -= step * scratch_[v];
-    const double error = factor_.solve(scratch_, interrupt);
+    const double error = factor_.solve<double>(scratch_, interrupt);
     const double keep = error / error_;
     error_ = error;
     for (std::size_t v = 0; v < x.size(); ++v) {
