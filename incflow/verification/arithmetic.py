@@ -25,9 +25,9 @@ INFINITY = gmpy2.inf()
 _PIECE = 2**15
 
 
-def pieces(count: int) -> Iterator[slice]:
+def pieces(count: int, size: int = _PIECE) -> Iterator[slice]:
     """Stretches of `range(count)`. NumPy's loops over objects ignore Ctrl-C, so they stay short."""
-    return (slice(start, start + _PIECE) for start in range(0, max(count, 1), _PIECE))
+    return (slice(start, start + size) for start in range(0, max(count, 1), size))
 
 
 def piecewise(function: Callable[..., Any], *columns: NDArray[Any]) -> NDArray[Any]:

@@ -8,7 +8,8 @@ Floating point only chooses the split; the bound itself is rounded upward at eve
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import gmpy2
@@ -16,20 +17,51 @@ import numpy as np
 from gmpy2 import mpfr
 from numpy.typing import NDArray
 
-from incflow.verification.arithmetic import DOWN, UP, FixedPoint, scaled, sum_up
+from incflow.verification.arithmetic import (
+    DOWN,
+    INFINITY,
+    UP,
+    FixedPoint,
+    scaled,
+    scaled_sum,
+    sum_up,
+)
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.object_]
 
 _NEWTON_STEPS = 60
 _LARGEST_ROOT = 32
 
 
+@dataclass(frozen=True)
+class Slopes:
+    """By edge, y - g as `stated * 2**stated_exponent + offset * 2**offset_exponent`, exactly."""
+
+    stated: Integers
+    stated_exponent: int
+    offset: Integers
+    offset_exponent: int
+
+    def __getitem__(self, at: Any) -> Slopes:
+        return Slopes(self.stated[at], self.stated_exponent, self.offset[at], self.offset_exponent)
+
+    def sizes_above(self) -> list[Any]:
+        def above(stated: int, offset: int) -> Any:
+            return scaled_sum(stated, self.stated_exponent, offset, self.offset_exponent, UP)
+
+        pairs = zip(self.stated, self.offset, strict=True)
+        return [max(above(a, b), above(-a, -b)) if b else above(abs(a), 0) for a, b in pairs]
+
+
 class Costs:
-    """The cost functions of all edges."""
+    """The cost functions of all edges. It bounds them edge by edge, with gmpy2."""
 
     def __init__(self, p: float, g: Floats, r: Floats, w: Floats) -> None:
         self.p, self.g, self.r, self.w = p, g, r, w
         self.is_usable = w != math.inf  # any other edge carries nothing, and its conjugate is 0
+        g_point = FixedPoint.holding(g)
+        self.g_bits, self.g_integers = g_point.bits, g_point.integers(g)
         self._p = mpfr(p)
         self._p_less_one = UP.sub(self._p, 1)  # exact, since p is a double below 2**53
         self._q_above = UP.div(self._p, self._p_less_one)
@@ -39,10 +71,9 @@ class Costs:
 
     def energy(self, flow: list[int], point: FixedPoint) -> Any:
         """An upper bound on the sum of h(flow)."""
-        g_point = FixedPoint.holding(self.g)
-        linear = sum(g * x for g, x in zip(g_point.integers(self.g), flow, strict=True))
+        linear = sum(g * x for g, x in zip(self.g_integers, flow, strict=True))
         curved = sum_up(self._curved_terms(flow, point))
-        return UP.add(scaled(linear, -point.bits - g_point.bits, UP), curved)
+        return UP.add(scaled(linear, -point.bits - self.g_bits, UP), curved)
 
     def _curved_terms(self, flow: list[int], point: FixedPoint) -> Iterator[Any]:
         for x, r, w in zip(flow, self.r.tolist(), self.w.tolist(), strict=True):
@@ -53,16 +84,16 @@ class Costs:
                 if w:
                     yield UP.pow(UP.mul(size, mpfr(w)), self._p)
 
-    def conjugate(self, edges: NDArray[np.int64], slopes: Sequence[Any]) -> Any:
-        """An upper bound on the sum of h*(y) over usable edges, given `slopes >= |y - g|`."""
-        r, w = self.r[edges], self.w[edges]
-        # The smaller share is the one stored, because 1 minus a double loses a tiny share.
-        share, is_quadratic = np.zeros(len(edges)), r == 0
-        mixed = np.flatnonzero((r > 0) & (w > 0) & np.array([y > 0 for y in slopes], bool))
-        log_slopes = np.array([_log(slopes[i]) for i in mixed.tolist()])
-        share[mixed], is_quadratic[mixed] = _smaller_share(self.p, r[mixed], w[mixed], log_slopes)
+    def conjugate(self, edges: NDArray[np.int64], slopes: Slopes) -> Any:
+        """An upper bound on the sum of h*(y) over usable edges, none with r = w = 0."""
+        sizes, r, w = slopes.sizes_above(), self.r[edges], self.w[edges]
+        if any(y == INFINITY for y in sizes):
+            return INFINITY
+        mixed = (r > 0) & (w > 0) & np.array([y > 0 for y in sizes], bool)
+        log_slopes = np.array([_log(sizes[i]) for i in np.flatnonzero(mixed).tolist()])
+        share, is_quadratic = best_split(self.p, r, w, mixed, log_slopes)
         columns = r.tolist(), w.tolist(), share.tolist(), is_quadratic.tolist()
-        return sum_up(map(self._split_conjugate, slopes, *columns))
+        return sum_up(map(self._split_conjugate, sizes, *columns))
 
     def _split_conjugate(
         self, slope: Any, r: float, w: float, share: float, is_quadratic: bool
@@ -87,6 +118,19 @@ class Costs:
 def _log(number: Any) -> float:
     exponent, mantissa = gmpy2.frexp(number)
     return float(math.log(mantissa) + exponent * math.log(2))
+
+
+def best_split(
+    p: float, r: Floats, w: Floats, mixed: NDArray[np.bool_], log_slopes: Floats
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """By edge, the lesser of y1 / y and y2 / y, and whether it is y1's.
+
+    It is 0 but for the `mixed` edges, whose `log_slopes` are given. The smaller share is the one
+    stored, because 1 minus a double loses a tiny share.
+    """
+    share, is_quadratic = np.zeros(len(r)), r == 0
+    share[mixed], is_quadratic[mixed] = _smaller_share(p, r[mixed], w[mixed], log_slopes)
+    return np.fmax(share, 0), is_quadratic
 
 
 def _smaller_share(

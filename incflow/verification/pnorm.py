@@ -6,6 +6,7 @@ For any potentials x and any flow f that meets the demand d,
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import gmpy2
@@ -25,7 +26,8 @@ from incflow.verification.arithmetic import (
     scaled,
     scaled_sum,
 )
-from incflow.verification.costs import Costs
+from incflow.verification.column_costs import ColumnCosts
+from incflow.verification.costs import Costs, Integers, Slopes
 from incflow.verification.fields import Network
 from incflow.verification.routing import Forest, route_exactly
 
@@ -33,8 +35,8 @@ MAX_P = 2**20
 MAX_EXPONENT = 2**30
 # Demands with a float among them balance if they sum to at most 2**-BALANCE_BITS of their sizes.
 BALANCE_BITS = 40
-
-Integers = NDArray[np.object_]
+# With fewer edges, gmpy2 is as quick as whole columns.
+_LEAST_COLUMN = 100
 
 
 def verify_pnorm(certificate: PNormCertificate) -> tuple[Any, Any]:
@@ -52,21 +54,42 @@ def verify_pnorm(certificate: PNormCertificate) -> tuple[Any, Any]:
     fields.require(costs.is_usable[forest], "forest", forest, "is an edge with infinite w")
 
     point = FixedPoint.holding(flow, stated_demand)
-    demand = _balanced(network, costs, point.integers(stated_demand), is_rounded)
+    components = Forest.spanning(network, np.flatnonzero(costs.is_usable))
+    demand = _balanced(components, point.integers(stated_demand), is_rounded)
     if demand is None:
         network.check_upper(INFINITY, "the demand cannot be routed, so the optimum is")
         fields.require(flow == 0, "flow", flow, "is not 0, yet the demand cannot be routed")
         return INFINITY, INFINITY
-    upper = costs.energy(route_exactly(network, point, point.integers(flow), demand, forest), point)
+    routed = route_exactly(network, point, point.integers(flow), demand, forest)
+    upper = _enough(costs, lambda costs: costs.energy(routed, point), network.upper, sign=1)
     network.check_upper(upper, "the flow's energy is")
-    lower = _dual_bound(network, costs, demand, point, potentials, exponent)
-    toll = _fixed_toll(network, costs, demand, point) if costs.g.any() else None
-    if toll is not None:
-        curved = Costs(costs.p, np.zeros(network.m), costs.r, costs.w)
+    toll = _fixed_toll(network, components, costs, demand, point) if costs.g.any() else None
+
+    def dual_bound(costs: Costs) -> Any:
+        bound = _dual_bound(network, costs, demand, point, potentials, exponent)
+        if toll is None:
+            return bound
+        curved = type(costs)(costs.p, np.zeros(network.m), costs.r, costs.w)
         rest = _dual_bound(network, curved, demand, point, potentials, exponent)
-        lower = max(lower, DOWN.add(toll, rest))
+        return max(bound, DOWN.add(toll, rest))
+
+    lower = _enough(costs, dual_bound, network.lower, sign=-1)
     network.check_lower(lower, "the potentials give")
     return lower, upper
+
+
+def _enough(costs: Costs, bound: Callable[[Costs], Any], claim: Any, sign: int) -> Any:
+    """An upper or, with `sign=-1`, a lower bound: from whole columns if that proves the claim.
+
+    Otherwise it has gmpy2's full precision, as for a claim that is infinite and so asks for all.
+    """
+    if not isinstance(costs, ColumnCosts):
+        return bound(costs)
+    if claim != sign * INFINITY:
+        quick = bound(costs)
+        if quick <= claim if sign > 0 else quick >= claim:
+            return quick
+    return bound(Costs(costs.p, costs.g, costs.r, costs.w))
 
 
 def _read_costs(certificate: PNormCertificate, m: int) -> Costs:
@@ -75,7 +98,7 @@ def _read_costs(certificate: PNormCertificate, m: int) -> Costs:
     w = fields.floats(certificate.w, "w", m, finite=False)
     fields.require(r >= 0, "r", r, "is negative")
     fields.require(w >= 0, "w", w, "is negative")
-    return Costs(p, g, r, w)
+    return (Costs if m < _LEAST_COLUMN else ColumnCosts)(p, g, r, w)
 
 
 def _read_demand(certificate: PNormCertificate, n: int) -> tuple[NDArray[Any], NDArray[np.bool_]]:
@@ -86,14 +109,11 @@ def _read_demand(certificate: PNormCertificate, n: int) -> tuple[NDArray[Any], N
     return demand, rounded_entries(demand, flag)
 
 
-def _balanced(
-    network: Network, costs: Costs, demand: Integers, is_rounded: NDArray[np.bool_]
-) -> Integers | None:
+def _balanced(forest: Forest, demand: Integers, is_rounded: NDArray[np.bool_]) -> Integers | None:
     """The demand with each component's rounding error taken off its largest entry, if routable."""
-    root = Forest.spanning(network, np.flatnonzero(costs.is_usable)).root
     components: dict[int, list[int]] = {}
     for vertex in np.flatnonzero(demand).tolist():
-        components.setdefault(root[vertex], []).append(vertex)
+        components.setdefault(forest.root[vertex], []).append(vertex)
     balanced = demand.copy()
     for members in components.values():
         error, sizes = sum(demand[members]), np.abs(demand[members])
@@ -119,44 +139,39 @@ def _dual_bound(
     """
     is_linear = (costs.r == 0) & (costs.w == 0)
     forest = Forest.spanning(network, np.flatnonzero(is_linear))
-    g_point, x_point = FixedPoint.holding(costs.g), FixedPoint.holding(potentials)
-    g = g_point.integers(costs.g)
+    g, x_point = costs.g_integers, FixedPoint.holding(potentials)
     stated, offset = x_point.integers(potentials[forest.root]), _offsets(network, forest, g)
     stated_drop = piecewise(lambda u, v: stated[v] - stated[u], network.u, network.v)
     offset_drop = _mismatch(network, offset, g)
     if offset_drop[is_linear].any():
         return -INFINITY  # a cycle of linear edges lowers the cost without end
 
-    def join(stated_part: int, offset_part: int, bits: int, rounding: Any) -> Any:
-        stated_exponent = exponent - x_point.bits - bits
-        return scaled_sum(stated_part, stated_exponent, offset_part, -g_point.bits - bits, rounding)
-
-    def slope(stated_part: int, offset_part: int) -> Any:
-        if not offset_part:
-            return join(abs(stated_part), 0, 0, UP)
-        return max(join(stated_part, offset_part, 0, UP), join(-stated_part, -offset_part, 0, UP))
-
+    slopes = Slopes(stated_drop, exponent - x_point.bits, offset_drop, -costs.g_bits)
     is_taut = piecewise(lambda a, b: (a != 0) | (b != 0), stated_drop, offset_drop)
     edges = np.flatnonzero(is_taut & costs.is_usable)
-    slopes = list(map(slope, stated_drop[edges], offset_drop[edges]))
-    work = join(_pairing(demand, stated), _pairing(demand, offset), demand_point.bits, DOWN)
-    penalty = INFINITY if any(y == INFINITY for y in slopes) else costs.conjugate(edges, slopes)
+    penalty = costs.conjugate(edges, slopes[edges])
+    work = scaled_sum(
+        _pairing(demand, stated),
+        slopes.stated_exponent - demand_point.bits,
+        _pairing(demand, offset),
+        slopes.offset_exponent - demand_point.bits,
+        DOWN,
+    )
     bound = DOWN.sub(work, penalty)
     return bound if costs.g.any() else max(ZERO, bound, _rescaled(costs, work, penalty))
 
 
-def _fixed_toll(network: Network, costs: Costs, demand: Integers, point: FixedPoint) -> Any:
+def _fixed_toll(
+    network: Network, forest: Forest, costs: Costs, demand: Integers, point: FixedPoint
+) -> Any:
     """The sum of g f, rounded down, if it is the same for every flow; else None.
 
     It is if g sums to zero around every cycle. The rest of the energy is then a problem without g.
     """
-    forest = Forest.spanning(network, np.flatnonzero(costs.is_usable))
-    g_point = FixedPoint.holding(costs.g)
-    g = g_point.integers(costs.g)
-    offset = _offsets(network, forest, g)
-    if _mismatch(network, offset, g)[costs.is_usable].any():
+    offset = _offsets(network, forest, costs.g_integers)
+    if _mismatch(network, offset, costs.g_integers)[costs.is_usable].any():
         return None
-    return scaled(_pairing(demand, offset), -point.bits - g_point.bits, DOWN)
+    return scaled(_pairing(demand, offset), -point.bits - costs.g_bits, DOWN)
 
 
 def _pairing(demand: Integers, values: Integers) -> int:
