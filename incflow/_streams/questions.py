@@ -107,11 +107,12 @@ class Flow(PairQuestion):
     def change(self, tracker: Any, changes: Changes) -> Outcome:
         done, _, _ = tracker._steps()
         trace = tracker.set_capacities(changes.edges, changes.weight, reverse=changes.reverse)
-        _, reached, fell = tracker._steps()
+        after, reached, fell = tracker._steps()
+        stride = (after - done) // len(trace) if len(trace) else 1  # 2 with vertex capacities
         return Outcome(
             trace,
-            None if reached is None else reached - done,
-            None if fell is None or fell < done else fell - done,
+            None if reached is None else (reached - done) // stride,
+            None if fell is None or fell < done else (fell - done) // stride,
         )
 
 

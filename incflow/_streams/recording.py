@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from incflow._base.columns import label_column
+from incflow._base.terminals import groups, members
 from incflow._core.labels import Labels
 from incflow._streams.departures import next_arrival
 from incflow._streams.lifetime import Lifetime
@@ -20,6 +21,7 @@ from incflow._streams.window import Window
 from incflow.edges import EdgeList
 from incflow.errors import warn
 from incflow.graphs import find_vertex, remark_on_labels
+from incflow.maxflow.vertex_capacities import VertexCapacities
 from incflow.trace import Trace
 
 
@@ -34,12 +36,21 @@ class Recording:
         How many rows leave just before each arrives.
     """
 
-    def __init__(self, edges: EdgeList, question: PairQuestion, lifetime: Lifetime) -> None:
+    def __init__(
+        self,
+        edges: EdgeList,
+        question: PairQuestion,
+        lifetime: Lifetime,
+        limits: VertexCapacities | None = None,
+    ) -> None:
         self._edges, self._question = edges, question
         self.labels = Labels([])
         u, v = self.labels.add_ends(*(_as_column(edges, end) for end in "uv"))
         if self.labels.find(None) >= 0:
             warn("None names a vertex. If it stands for a missing label, drop its edges")
+        if limits is not None:
+            settings = question.settings | {"vertex_capacity": self._by_number(limits)}
+            self._question = replace(question, settings=settings)
         rows = replace(question.rows(edges, 0, lifetime), u=u, v=v)
         self.rows = replace(rows, time=None, due=None)
         self.leaving = np.zeros(len(rows), np.intp)
@@ -55,10 +66,12 @@ class Recording:
 
     def question(self, source: Any, sink: Any) -> PairQuestion:
         """The question for these terminals. Raises ValueError or TypeError if they are bad."""
-        self._asked(source, sink).start()
         found = self._found(source, "source"), self._found(sink, "sink")
-        self._asked(*found).start()
-        return self._asked(*map(self._numbered, found))
+        source, sink = map(self._numbered, groups(*found))
+        settings = self._question.settings | {"source": source, "sink": sink}
+        question = replace(self._question, settings=settings)
+        question.start()
+        return question
 
     def present_before(self, start: int) -> Rows:
         """The rows that are there once `start` rows have arrived."""
@@ -73,23 +86,21 @@ class Recording:
         if any((trace.upper == 0 if rises else trace.lower == math.inf).all() for trace in traces):
             remark_on_labels(self.labels.all())
 
-    def _asked(self, source: Any, sink: Any) -> PairQuestion:
-        question = self._question
-        return replace(question, settings=question.settings | {"source": source, "sink": sink})
+    def _by_number(self, limits: VertexCapacities) -> VertexCapacities:
+        if limits.entries is None:
+            return limits
+        numbered = {self.labels.find(label): entry for label, entry in limits.entries.items()}
+        return limits._replace(entries=numbered)  # -1 takes the vertices without edges
 
     def _found(self, terminal: Any, name: str) -> Any:
-        if all(self.labels.find(label) >= 0 for label in _members(terminal)):
+        is_label = not isinstance(terminal, list | np.ndarray)  # these may stand for cells
+        if is_label and all(self.labels.find(label) >= 0 for label in members(terminal, name)):
             return terminal
         return find_vertex(self._edges, terminal, name)  # which takes linear time
 
-    def _numbered(self, terminal: Any) -> Any:
-        numbers = {self.labels.add(label) for label in _members(terminal)}
+    def _numbered(self, labels: list[Any]) -> Any:
+        numbers = set(map(self.labels.add, labels))
         return numbers if len(numbers) > 1 else numbers.pop()
-
-
-def _members(terminal: Any) -> list[Any]:
-    is_group = isinstance(terminal, Set) and terminal.__hash__ is None
-    return sorted(terminal, key=repr) if is_group else [terminal]
 
 
 def _as_column(edges: EdgeList, end: str) -> Any:

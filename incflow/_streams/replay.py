@@ -19,6 +19,7 @@ from incflow._streams.questions import pair_question
 from incflow._streams.recording import Recording, play
 from incflow._streams.workers import check_executor, core_count, run_tasks
 from incflow.graphs import edges_for
+from incflow.maxflow.vertex_capacities import vertex_capacities_for
 from incflow.trace import Trace, join_traces
 
 _LEAST_DEFAULT_PART = 2000
@@ -36,6 +37,7 @@ def replay(
     directed: bool | None = None,
     weight: Any = None,
     weights: str | None = None,
+    vertex_capacity: Any = None,
     parts: int | None = None,
     executor: Executor | None = None,
 ) -> Trace:
@@ -43,7 +45,7 @@ def replay(
 
     Parameters
     ----------
-    graph, source, sink, directed, weight, weights
+    graph, source, sink, directed, weight, weights, vertex_capacity
         As for `max_flow` and `effective_resistance`. Edges with an `until` leave at that time.
     problem
         "maxflow" or "resistance".
@@ -76,7 +78,8 @@ def replay(
     check_executor(executor)
     _check_parts(parts)
     edges = edges_for(graph, problem, weight=weight, directed=directed, weights=weights)
-    recording = Recording(edges, kind.about(edges, eps=eps, threshold=threshold), lifetime)
+    limits = vertex_capacities_for(graph, edges, vertex_capacity, problem)
+    recording = Recording(edges, kind.about(edges, eps=eps, threshold=threshold), lifetime, limits)
     question, rows = recording.question(source, sink), recording.rows
     wanted = min(core_count(), len(rows) // _LEAST_DEFAULT_PART) if parts is None else int(parts)
     cuts = cut_by_work(question, rows, recording.leaving, max(min(wanted, len(rows)), 1))

@@ -67,6 +67,9 @@ class MaxFlowCertificate(Certificate):
     floats, Fractions and Decimals. The exact flow on edge e is `flow[e]` plus every `remainder[i]`
     with `remainder_edges[i] == e`. If `lower` is infinite, so is `flow` along one path of
     infinite edges. `cut[i]` tells whether vertex i is on the source side.
+
+    With `vertex_capacity`, neither the inflow nor the outflow of vertex i exceeds its entry i. The
+    cut then also takes the vertices numbered in `cut_vertices`, and no edge that touches them.
     """
 
     capacity: NDArray[Any]
@@ -76,6 +79,8 @@ class MaxFlowCertificate(Certificate):
     remainder_edges: NDArray[np.int32]
     remainder: NDArray[Any]
     reverse: NDArray[Any] | None = None
+    vertex_capacity: NDArray[Any] | None = None
+    cut_vertices: NDArray[np.int32] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,6 +90,9 @@ class ResistanceCertificate(Certificate):
     `weight[e]` is a resistance where `is_resistance[e]`, and a conductance elsewhere. The rounding
     error in `flow` is routed along the edges numbered in `forest`. While the terminals are
     disconnected, both bounds are infinite and the flow is zero.
+
+    Where a terminal is a region, `sources` or `sinks` numbers all of its vertices. They count as
+    one vertex, `source` or `sink`, which is among them.
     """
 
     weight: NDArray[np.float64]
@@ -93,6 +101,8 @@ class ResistanceCertificate(Certificate):
     sink: int
     potentials: NDArray[np.float64]
     forest: NDArray[np.int32]
+    sources: NDArray[np.int32] | None = None
+    sinks: NDArray[np.int32] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -20,7 +20,9 @@ from incflow.errors import CertificateError
 
 T = TypeVar("T")
 
-VERSION = 2
+VERSION = 3
+# What format 3 added. A certificate that uses none of it is written in format 2.
+_LATER_FIELDS = {"maxflow": ("vertex_capacity", "cut_vertices"), "resistance": ("sources", "sinks")}
 _RATIO = "ratio"  # In place of a type code: rows of numerator and denominator, as <i8.
 _SIGNATURE = re.compile(rb"incflow certificate (\d{1,9})\n")
 _AS_TEXT = re.compile(rb"[\x80-\xff]{2,3}incflow cert|incflow certificate \d+\r")
@@ -30,11 +32,14 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 def save(kind: str, fields: dict[str, Any], path: str | os.PathLike[str]) -> None:
     """Writes the file atomically."""
+    version, later = VERSION, _LATER_FIELDS.get(kind, ())
+    if all(fields[name] is None for name in later):
+        version, fields = 2, {name: x for name, x in fields.items() if name not in later}
     values, layout, blocks = _split(fields)
     header = json.dumps({"kind": kind, "arrays": layout, "values": values}, separators=(",", ":"))
     digest = hashlib.sha256()
     with atomic_write(path) as stream:
-        for block in (f"incflow certificate {VERSION}\n{header}\n".encode(), *blocks):
+        for block in (f"incflow certificate {version}\n{header}\n".encode(), *blocks):
             digest.update(block)
             stream.write(block)
         stream.write(digest.digest())

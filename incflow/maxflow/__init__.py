@@ -1,6 +1,6 @@
 """The maximum flow of a network, kept current while edges arrive, change and leave."""
 
-from incflow.maxflow._terminals import Terminals
+from incflow._base.terminals import Terminals
 from incflow.maxflow.solve import max_flow
 from incflow.maxflow.tracker import Cut, IncrementalMaxFlow
 

@@ -20,6 +20,11 @@ def check_two_way(method: str, capacities: Sequence[Any], reverse: Sequence[Any]
             raise _refusal(method, f"an edge would carry {forth} one way and {back} the other")
 
 
+def check_no_vertex_capacities(method: str) -> None:
+    if method in PAPER_METHODS:
+        raise _refusal(method, "vertex_capacity is given, which takes one-way edges to solve")
+
+
 def check_growth(
     method: str,
     core: Core,

@@ -4,22 +4,27 @@ from __future__ import annotations
 
 import functools
 import operator
+import sys
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.checks import INT64_MAX
 from incflow._core.maxflow import Core
 from incflow.certificate import exact_column
+from incflow.graphs.vertex_table import flow_through
 from incflow.maxflow._capacities import ABSENT, Column, Words, exact_capacities
+from incflow.maxflow._cut import find_cut
+from incflow.maxflow._split import SplitCore
 
 
-def is_unbounded(core: Core) -> bool:
+def is_unbounded(core: Core | SplitCore) -> bool:
     return core.lower == np.inf
 
 
-def plain_flow(core: Core) -> NDArray[Any]:
+def plain_flow(core: Core | SplitCore) -> NDArray[Any]:
     """Integers while the capacities are, and else floats."""
     if core.is_whole:
         return _integers(*core.counted_flow()[:2])
@@ -27,7 +32,25 @@ def plain_flow(core: Core) -> NDArray[Any]:
     return np.where(flow == 0, 0, np.copysign(np.inf, flow)) if is_unbounded(core) else flow
 
 
-def witness_fields(core: Core, unrounded: list[Fraction]) -> dict[str, Any]:
+def vertex_flow(core: Core | SplitCore) -> NDArray[Any]:
+    """By vertex. Integers and fractions are added up exactly, and only then rounded."""
+    u, v, _ = core.edges()
+    if not core.is_whole and (core.denominator == 1 or is_unbounded(core)):
+        return flow_through(core.num_vertices, u, v, plain_flow(core))
+    words, limbs, exponent, denominator = core.counted_flow()
+    counts = _integers(words, limbs)
+    per_unit = 1 if core.is_whole else denominator << -exponent
+    # Without cycles, no vertex passes more than the flow's value, which a float may round down.
+    if Fraction(core.lower) * per_unit > (INT64_MAX if core.is_whole else INT64_MAX // 2):
+        counts = counts.astype(object)
+    through = flow_through(core.num_vertices, u, v, counts)
+    if core.is_whole:
+        return through
+    most = int(sys.float_info.max) * per_unit
+    return np.array([min(count, most) / per_unit for count in through.tolist()], np.float64)
+
+
+def witness_fields(core: Core | SplitCore, unrounded: list[Fraction]) -> dict[str, Any]:
     """The fields of a certificate, but for the labels and the terminals."""
     u, v, (words, tags, reverse_words, reverse_tags) = core.edges()
     reverse = exact_capacities(Column(reverse_words, reverse_tags), unrounded)
@@ -40,6 +63,9 @@ def witness_fields(core: Core, unrounded: list[Fraction]) -> dict[str, Any]:
     else:
         counts, limbs, exponent, denominator = core.counted_flow()
         flow = exact_column(_integers(counts, limbs), denominator << -exponent)
+    cut, limits = find_cut(core), None
+    if isinstance(core, SplitCore):
+        limits = exact_capacities(core.vertex_capacities(), unrounded)
     return {
         "u": u,
         "v": v,
@@ -48,19 +74,25 @@ def witness_fields(core: Core, unrounded: list[Fraction]) -> dict[str, Any]:
         "flow": flow,
         "remainder_edges": remainder_edges,
         "remainder": remainder,
-        "cut": core.cut()[0],
+        "cut": cut.on_source_side,
+        "vertex_capacity": limits,
+        "cut_vertices": cut.vertices,
         "lower": core.lower,
         "upper": core.upper,
     }
 
 
-def save(core: Core) -> dict[str, Any]:
+def save(core: Core | SplitCore) -> dict[str, Any]:
     """Format 2. The flow is `(words, limbs, exponent, denominator)`, or None if it is infinite.
 
     Each edge has `limbs` words, least significant first, which count `2**exponent / denominator`.
+    Format 3 is for vertex capacities: it holds the inner core in this way, and `SplitCore.save`.
     """
+    if isinstance(core, SplitCore):
+        return save(core.inner) | core.save() | {"version": 3}
     u, v, capacities = core.edges()
     return {
+        "version": 2,
         "u": u,
         "v": v,
         "capacities": capacities,

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from incflow._base.terminals import Terminals
 from incflow.graphs import edges_for, find_vertex, remark_on_labels
-from incflow.maxflow._terminals import Terminals
 from incflow.maxflow.tracker import IncrementalMaxFlow
+from incflow.maxflow.vertex_capacities import vertex_capacities_for
 
 
 def max_flow(
@@ -19,6 +20,7 @@ def max_flow(
     seed: int = 0,
     directed: bool | None = None,
     weight: Any = None,
+    vertex_capacity: Any = None,
 ) -> IncrementalMaxFlow:
     """Solve a whole graph, whose weights are capacities. The result takes further edges.
 
@@ -33,13 +35,16 @@ def max_flow(
         False refuses that. The result is `directed` if it was solved along arcs.
     weight
         The attribute or column that holds the capacities, or False to make each 1.
+    vertex_capacity
+        As for `IncrementalMaxFlow`, or the name of an attribute of a NetworkX or igraph graph's
+        vertices. A label that the graph lacks is refused.
     """
-    IncrementalMaxFlow(source, sink, eps=eps, method=method, seed=seed)  # checks these first
+    settings: dict[str, Any] = {"eps": eps, "method": method, "seed": seed}
+    IncrementalMaxFlow(0, 1, **settings)  # refuses bad settings before a long read
     edges = edges_for(graph, "maxflow", weight=weight, directed=directed)
     source, sink = find_vertex(edges, source, "source"), find_vertex(edges, sink, "sink")
-    net = IncrementalMaxFlow(
-        source, sink, eps=eps, method=method, seed=seed, directed=edges.directed
-    )
+    settings["vertex_capacity"] = vertex_capacities_for(graph, edges, vertex_capacity)
+    net = IncrementalMaxFlow(source, sink, directed=edges.directed, **settings)
     net.add_edges(edges.u, edges.v, edges.capacity, reverse=edges.reverse_capacity, trace=False)
     if net.upper == 0:
         remark_on_labels(net.vertices())

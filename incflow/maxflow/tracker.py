@@ -1,53 +1,38 @@
-"""The maximum-flow tracker."""
+"""The maximum-flow tracker: how it is made, and how edges arrive and change."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, overload
+from typing import Any, Literal, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from incflow._base.checks import check_method, check_seed, rational_number, real_number
 from incflow._base.columns import broadcast_numbers
 from incflow._base.edge_numbers import edge_number, edge_numbers
-from incflow._base.lookalikes import lookalikes
+from incflow._base.terminals import Terminals, check_lookalikes, groups, lookalikes
 from incflow._core.labels import Labels
 from incflow._core.maxflow import Core
-from incflow._tracker import Tracker, settled
-from incflow.certificate import MaxFlowCertificate
+from incflow._tracker import settled
 from incflow.errors import warn
-from incflow.graphs import edge_table
 from incflow.maxflow import _state
 from incflow.maxflow._bounds import BoundColumns
-from incflow.maxflow._capacities import (
-    ABSENT,
-    Column,
-    Encoder,
-    Words,
-    check_capacities,
-    check_capacity,
-    exact_capacities,
-    plain_capacities,
-    to_threshold,
-)
-from incflow.maxflow._growth import PAPER_METHODS, check_growth, check_two_way
-from incflow.maxflow._terminals import Terminals, check_lookalikes, groups
+from incflow.maxflow._capacities import Column, Words, to_threshold
+from incflow.maxflow._cut import Cut
+from incflow.maxflow._growth import PAPER_METHODS, check_no_vertex_capacities
+from incflow.maxflow._intake import Intake, check_columns
+from incflow.maxflow._readings import FlowReadings
+from incflow.maxflow._split import SplitCore
+from incflow.maxflow.vertex_capacities import check_vertex_capacities
 from incflow.trace import Trace
+
+__all__ = ["Cut", "IncrementalMaxFlow"]  # Pickles name both here.
 
 _PIECE = 2**18
 
 
-class Cut(NamedTuple):
-    """The vertices on the source's side, the numbers of the edges that leave it, and their sum."""
-
-    source_side: set[Any]
-    edges: NDArray[np.int32]
-    capacity: int | float
-
-
-class IncrementalMaxFlow(Tracker[Core]):
+class IncrementalMaxFlow(FlowReadings):
     """Bounds on the maximum flow from `source` to `sink`, after every insertion and change.
 
     All arithmetic is exact. Results are ints while every finite capacity given has been one, and
@@ -70,6 +55,10 @@ class IncrementalMaxFlow(Tracker[Core]):
         For "newton" and "mwu". The same seed gives the same results.
     directed
         Makes an edge one-way, unless it is given a `reverse` capacity.
+    vertex_capacity
+        The most that may pass through a vertex: one number for every vertex but the terminals, or
+        a mapping or a pandas Series by label. A vertex that it leaves out has no limit, and an
+        entry for a terminal limits what that sends or takes.
 
     Examples
     --------
@@ -81,7 +70,7 @@ class IncrementalMaxFlow(Tracker[Core]):
     4
     """
 
-    _PICKLE_VERSION = 2
+    _PICKLE_VERSION = 3
 
     def __init__(
         self,
@@ -93,6 +82,7 @@ class IncrementalMaxFlow(Tracker[Core]):
         method: str = "auto",
         seed: int = 0,
         directed: bool = False,
+        vertex_capacity: Any = None,
     ) -> None:
         sources, sinks = groups(source, sink)
         if threshold is not None:
@@ -108,14 +98,22 @@ class IncrementalMaxFlow(Tracker[Core]):
             "seed": check_seed(seed),
             "directed": bool(directed),
         }
+        if (limits := check_vertex_capacities(vertex_capacity)) is not None:
+            check_no_vertex_capacities(method)
+            settings |= {"vertex_capacity": tuple(limits), "unrounded": limits.unrounded}
         self._attach(_new_core(settings), Labels(sources + sinks), settings)
+        if isinstance(self._core, SplitCore):
+            self._core.begin()
 
-    def _attach(self, core: Core, labels: Labels, settings: dict[str, Any]) -> None:
+    def _attach(self, core: Core | SplitCore, labels: Labels, settings: dict[str, Any]) -> None:
         """The settings also carry the unrounded amounts, and whether a tie has been warned of."""
         settings = {"directed": False, "has_warned": False} | settings
         settings["unrounded"] = list(settings.get("unrounded", ()))
         super()._attach(core, labels, settings)
-        self._suspects = lookalikes(labels, settings["sources"] + settings["sinks"])
+        self._suspects = lookalikes(labels, settings["sources"], settings["sinks"])
+        self._intake = Intake(core, settings)
+        if isinstance(core, SplitCore):
+            core.labels = labels
 
     def add_edge(self, u: Hashable, v: Hashable, capacity: Any = 1, *, reverse: Any = None) -> int:
         """Insert an edge and return its number.
@@ -138,7 +136,7 @@ class IncrementalMaxFlow(Tracker[Core]):
 
     @settled
     def _add_checked(self, u: Hashable, v: Hashable, capacity: Any, reverse: Any) -> int:
-        self._insert_one(self._core.add_one, u, v, *self._encode_one(capacity, reverse))
+        self._insert_one(self._core.add_one, u, v, *self._intake.one(capacity, reverse))
         if self._suspects:  # A terminal that an edge touches is no slip.
             ends = self._labels.find(u), self._labels.find(v)
             self._suspects = [vertex for vertex in self._suspects if vertex not in ends]
@@ -162,21 +160,23 @@ class IncrementalMaxFlow(Tracker[Core]):
         `trace=False` it solves only at the end, and wherever `reached_at` needs it. Bad input
         inserts nothing.
         """
-        return self._add_columns(u, v, _check_columns("capacity", capacity, reverse), trace)
+        return self._add_columns(u, v, check_columns("capacity", capacity, reverse), trace)
 
     @settled
     def _add_columns(self, u: Any, v: Any, given: dict[str, Any], trace: bool) -> Trace | None:
-        encoded = self._encode(given)
+        encoded = self._intake.encode(given)
         tails, heads, spread = self._broadcast(u, v, {x: c.words for x, c in encoded.items()})
         count, first = len(tails), self._core.num_edges
         self._check_room(count)
-        columns = self._for_core(spread, encoded)
+        columns = self._intake.for_core(spread, encoded)
         if not trace:
             self._insert_columns(self._core.add_many, tails, heads, columns)
             self._remark()
             return None
         # Beside an infinite edge, floats may stand for integers unless they must place a threshold.
-        bounds = self._bounds(columns, keep_integers=(self._settings["threshold"] or 0) > 2**53)
+        bounds = self._intake.bounds(
+            columns, keep_integers=(self._settings["threshold"] or 0) > 2**53
+        )
         # No integer label is bad, so such a batch can be numbered in pieces, which saves memory.
         step = count + 1 if list in (type(tails), type(heads)) else _PIECE
         for start in range(0, count, step):
@@ -194,9 +194,9 @@ class IncrementalMaxFlow(Tracker[Core]):
         drives the bounds too far apart.
         """
         edge = edge_number(edge, self._core.num_edges)
-        numbers = self._encode_one(capacity, reverse)
+        numbers = self._intake.one(capacity, reverse)
         if self._settings["method"] in PAPER_METHODS:
-            self._check_growth([edge], Column(*np.array(numbers[:2]).reshape(2, 1)))
+            self._intake.check_growth([edge], Column(*np.array(numbers[:2]).reshape(2, 1)))
         self._run(self._core.change_one, edge, *numbers)
         self._remark()
 
@@ -221,67 +221,25 @@ class IncrementalMaxFlow(Tracker[Core]):
         `trace=False` it solves only at the end, and wherever `reached_at` or `fell_at` needs it.
         Bad input changes nothing.
         """
-        return self._change_columns(edges, _check_columns("capacities", capacities, reverse), trace)
+        return self._change_columns(edges, check_columns("capacities", capacities, reverse), trace)
 
     @settled
     def _change_columns(self, edges: Any, given: dict[str, Any], trace: bool) -> Trace | None:
-        numbers, encoded = edge_numbers(edges, self._core.num_edges), self._encode(given)
+        numbers, encoded = edge_numbers(edges, self._core.num_edges), self._intake.encode(given)
         words = {name: column.words for name, column in encoded.items()}
         numbers, *spread = broadcast_numbers({"edges": numbers} | words)
-        columns = self._for_core(spread, encoded)
+        columns = self._intake.for_core(spread, encoded)
         if self._settings["method"] in PAPER_METHODS:
-            self._check_growth(numbers.tolist(), Column(*columns[:2]))
+            self._intake.check_growth(numbers.tolist(), Column(*columns[:2]))
         if not trace:
             self._run(self._core.change_many, numbers, columns, None)
             self._remark()
             return None
-        bounds = self._bounds(columns, keep_integers=True)
+        bounds = self._intake.bounds(columns, keep_integers=True)
         beyond = self._run(self._core.change_many, numbers, columns, bounds.part(slice(None)))
         bounds.amend(0, beyond)
         self._remark()
         return self._trace(bounds, 0, numbers.copy())
-
-    def _encode_one(self, capacity: Any, reverse: Any) -> tuple[int, int, int, int]:
-        """The word and the tag of each direction."""
-        encoder = Encoder(self._core.denominator, self._settings["unrounded"])
-        capacity = check_capacity(capacity, "capacity")
-        if reverse is None:
-            reverse = 0 if self._settings["directed"] else capacity
-        else:
-            reverse = check_capacity(reverse, "reverse")
-        if self._settings["method"] in PAPER_METHODS:
-            check_two_way(self._settings["method"], [capacity], [reverse])
-        forth = encoder.one(capacity, "capacity")
-        return *forth, *(forth if reverse == capacity else encoder.one(reverse, "reverse"))
-
-    def _encode(self, given: dict[str, Any]) -> dict[str, Column]:
-        encoder = Encoder(self._core.denominator, self._settings["unrounded"])
-        return {name: encoder.column(column, name) for name, column in given.items()}
-
-    def _for_core(self, spread: list[Words], encoded: dict[str, Column]) -> list[Words]:
-        """The words and the tags of each direction, given the words at their full length."""
-        forth, *back = (
-            Column(words, np.resize(tags, len(words)) if tags.size else ABSENT)
-            for words, (_, tags) in zip(spread, encoded.values(), strict=True)
-        )
-        if self._settings["method"] in PAPER_METHODS and (back or self.directed):
-            other = self._amounts(back[0]) if back else [0] * len(forth.words)
-            check_two_way(self._settings["method"], self._amounts(forth), other)
-            back = [forth]
-        return [*forth, *(back[0] if back else Column(ABSENT))]
-
-    def _amounts(self, column: Column) -> Sequence[Any]:
-        return list(exact_capacities(column, self._settings["unrounded"]).tolist())
-
-    def _check_growth(self, edges: Sequence[int], column: Column) -> None:
-        method, unrounded = self._settings["method"], self._settings["unrounded"]
-        check_growth(method, self._core, edges, self._amounts(column), unrounded)
-
-    def _bounds(self, columns: list[Words], *, keep_integers: bool) -> BoundColumns:
-        words, tags, reverse_words, reverse_tags = columns
-        whole = self._core.is_whole and not (tags.any() or reverse_tags.any())
-        whole = whole and min(words.min(initial=0), reverse_words.min(initial=0)) >= 0
-        return BoundColumns(len(words), whole=whole, keep_integers=keep_integers)
 
     def _trace(self, bounds: BoundColumns, first: int, changed: Words | None = None) -> Trace:
         threshold, reached_at = self._settings["threshold"], self._core.reached_at
@@ -294,7 +252,7 @@ class IncrementalMaxFlow(Tracker[Core]):
             sources, sinks = self._settings["sources"], self._settings["sinks"]
             if sources == sinks == 1 and self._core.lower > 0:  # Edges touch both.
                 self._suspects.clear()
-            check_lookalikes(self._suspects, self._labels, self._core, sources)
+            check_lookalikes(self._suspects, self._labels, self._core.edges, "a group of terminals")
         if self._core.near_tie_at is not None and not self._settings["has_warned"]:
             self._settings["has_warned"] = True
             warn(
@@ -304,127 +262,32 @@ class IncrementalMaxFlow(Tracker[Core]):
                 "with a common denominator of at most 10**18"
             )
 
-    @property
-    def directed(self) -> bool:
-        """Whether an edge is one-way unless it is given a `reverse` capacity."""
-        return bool(self._settings["directed"])
-
-    @property
-    def value(self) -> int | float:
-        """The value of the flow held. It equals `lower`, and falls only when a capacity has."""
-        return self.lower
-
-    @property
-    @settled
-    def lower(self) -> int | float:
-        """At most the maximum flow."""
-        return self._core.lower
-
-    @property
-    @settled
-    def upper(self) -> int | float:
-        """At least the maximum flow."""
-        return self._core.upper
-
-    @property
-    @settled
-    def fell_at(self) -> int | None:
-        """The edge whose change first took the flow below the threshold after `reached_at`."""
-        step = self._core.history()["fell"]
-        return None if step is None else int(step[0])
-
-    @settled
-    def _steps(self) -> tuple[int, int | None, int | None]:
-        """The count of insertions and changes, and which of them `reached_at` and `fell_at` are."""
-        history = self._core.history()
-        last, reached, fell = (history[name] for name in ("last", "reached", "fell"))
-        return last[1] + 1, reached and reached[1], fell and fell[1]
-
     @settled
     def tighten(self, eps: float = 0) -> None:
         """Narrow the bounds now, to `lower >= (1 - eps) * upper`. Later steps keep the old eps."""
         self._run(self._core.tighten, _check_eps(eps))
 
-    @settled
-    def flow(self) -> NDArray[Any]:
-        """The whole flow held, by edge number, positive from u to v. It has no cycles.
-
-        Floats are rounded, within the capacities; `certificate()` holds the exact amounts. If the
-        value is infinite, so is the flow along one path. A call costs a few passes over the graph.
-        """
-        return self._run(_state.plain_flow, self._core)
-
-    @settled
-    def cut(self) -> Cut:
-        """A cut of capacity at most `upper`.
-
-        When the bounds meet, it is the minimum cut with the smallest source side. Its `edges` leave
-        out those that have been removed, and those that only enter that side.
-        """
-        on_source_side, edges, capacity = self._run(self._core.cut)
-        return Cut(self._vertex_set(np.flatnonzero(on_source_side)), edges, capacity)
-
-    @settled
-    def paths(self) -> list[tuple[int | float, list[Any]]]:
-        """The flow held, as `(amount, vertices)` for at most one path per edge."""
-        return self._run(self._core.paths, self._labels)
-
-    @settled
-    def table(self) -> dict[str, NDArray[Any]]:
-        """The columns `u`, `v`, `capacity` and `flow`, by edge, for a pandas or Polars frame.
-
-        Where directions matter, `reverse` follows `capacity`.
-        """
-        u, v, words = self._run(self._core.edges)
-        columns = {"capacity": plain_capacities(Column(*words[:2]))}
-        if len(words[2]):
-            columns["reverse"] = plain_capacities(Column(*words[2:]))
-        elif self.directed:
-            columns["reverse"] = columns["capacity"].copy()
-        return edge_table(self._labels.all(), u, v, **columns, flow=self.flow())
-
-    @settled
-    def certificate(self) -> MaxFlowCertificate:
-        """The edges, the flow and the cut, from which `incflow.verify` proves the bounds."""
-        sources, sinks = self._settings["sources"], self._settings["sinks"]
-        return MaxFlowCertificate(
-            labels=self.vertices(),
-            sources=np.arange(sources, dtype=np.int32),
-            sinks=np.arange(sources, sources + sinks, dtype=np.int32),
-            **self._run(_state.witness_fields, self._core, self._settings["unrounded"]),
-        )
-
     def _save(self) -> dict[str, Any]:
         return self._run(_state.save, self._core)
 
-    def _load(self, state: dict[str, Any]) -> Core:
+    def _load(self, state: dict[str, Any]) -> Core | SplitCore:
         core = _new_core(state["settings"])
         core.restore(_state.from_format_1(state) if state["version"] == 1 else state)
         return core
 
-    def _summary(self) -> str:
-        sources, sinks = self._settings["sources"], self._settings["sinks"]
-        first_source, first_sink = self._labels.names(np.array([0, sources]))
-        source = repr(first_source) if sources == 1 else f"{sources} sources"
-        sink = repr(first_sink) if sinks == 1 else f"{sinks} sinks"
-        return f"{source} to {sink}: {self._core.lower} <= flow <= {self._core.upper}"
 
-
-def _new_core(settings: dict[str, Any]) -> Core:
-    return Core(
+def _new_core(settings: dict[str, Any]) -> Core | SplitCore:
+    is_split = "vertex_capacity" in settings
+    core = Core(
         settings["sources"],
         settings["sinks"],
         settings["eps"],
         to_threshold(settings["threshold"]),
         settings["method"],
         settings["seed"],
-        settings.get("directed", False),
+        is_split or settings.get("directed", False),
     )
-
-
-def _check_columns(name: str, capacities: Any, reverse: Any) -> dict[str, Any]:
-    given = {name: capacities} if reverse is None else {name: capacities, "reverse": reverse}
-    return {name: check_capacities(column, name) for name, column in given.items()}
+    return SplitCore(core, settings) if is_split else core
 
 
 def _check_eps(eps: Any) -> float:

@@ -62,7 +62,8 @@ def _check_range(weights: NDArray[np.float64], name: str) -> None:
 
 def check_saved(state: dict[str, Any]) -> None:
     """Refuses what the core could not take up safely. The core checks the slots itself."""
-    ends = np.concatenate([[0, 1], state["u"], state["v"]])
+    sources, sinks = state["settings"].get("regions", (1, 1))
+    ends = np.concatenate([[sources - 1, sinks - 1, sources + sinks - 1], state["u"], state["v"]])
     lengths = {len(state[name]) for name in ("u", "v", "weight", "is_resistance", "flow")}
     counts = {ends.max() + 1, len(state["potentials"]), len(state["labels"])}
     if len(lengths) > 1 or len(counts) > 1 or ends.min() < 0:

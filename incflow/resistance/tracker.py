@@ -1,25 +1,21 @@
-"""The tracker of effective resistance."""
+"""The tracker of effective resistance: how it is made, and how edges arrive and change."""
 
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Hashable
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._base.checks import check_label, check_method, check_seed, real_number
+from incflow._base.checks import check_method, check_seed, real_number
 from incflow._base.columns import broadcast_numbers
 from incflow._base.edge_numbers import edge_number, edge_numbers
-from incflow._base.lookalikes import likely_groups, lookalikes
+from incflow._base.terminals import Terminals, groups
 from incflow._core import resistance as core
 from incflow._core.labels import Labels
-from incflow._tracker import Tracker, settled
-from incflow.certificate import ResistanceCertificate
-from incflow.errors import warn
-from incflow.graphs import edge_table
+from incflow._tracker import settled
 from incflow.resistance._checks import (
     check_eps,
     check_saved,
@@ -27,6 +23,8 @@ from incflow.resistance._checks import (
     check_weights,
     given_weight,
 )
+from incflow.resistance._readings import ResistanceReadings
+from incflow.resistance._regions import RegionCore
 from incflow.trace import Trace
 
 _CORES: dict[str, type[core._Core]] = {
@@ -35,12 +33,10 @@ _CORES: dict[str, type[core._Core]] = {
     "mwu": core.MwuCore,
 }
 
-_SOURCE, _SINK = 0, 1
-
 _Bounds: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
-class IncrementalResistance(Tracker["core._Core"]):
+class IncrementalResistance(ResistanceReadings):
     """Bounds on the effective resistance between `source` and `sink`, after every insertion
     and every change.
 
@@ -49,7 +45,7 @@ class IncrementalResistance(Tracker["core._Core"]):
     Parameters
     ----------
     source, sink
-        Vertex labels.
+        Vertex labels. A `set` is a region, whose vertices are held at one potential.
     eps
         Keeps `upper <= (1 + eps) * lower`. It must be positive; below about 1e-13 rounding can
         put it out of reach, which raises `ToleranceError`.
@@ -74,43 +70,28 @@ class IncrementalResistance(Tracker["core._Core"]):
     6.0
     """
 
-    _PICKLE_VERSION = 2
+    _PICKLE_VERSION = 3
 
     def __init__(
         self,
-        source: Hashable,
-        sink: Hashable,
+        source: Terminals,
+        sink: Terminals,
         *,
         eps: float = 0.1,
         threshold: float | None = None,
         method: str = "auto",
         seed: int = 0,
     ) -> None:
-        check_label(source, "source")
-        check_label(sink, "sink")
-        if len({source, sink}) == 1:
-            raise ValueError(f"{source!r} is both the source and the sink: they must differ")
+        sources, sinks = groups(source, sink, "the")
         settings: dict[str, Any] = {
             "eps": check_eps(eps),
             "threshold": None if threshold is None else real_number(threshold, "threshold"),
             "method": check_method(method, list(_CORES)),
             "seed": check_seed(seed),
         }
-        self._attach(_new_core(**settings), Labels([source, sink]), settings)
-
-    def _attach(self, core: core._Core, labels: Labels, settings: dict[str, Any]) -> None:
-        super()._attach(core, labels, settings)
-        self._suspects = lookalikes(labels, 2)
-
-    def _check_terminals(self) -> None:
-        """Called where a caller is about to see the bounds."""
-        if not self._suspects or self._core.upper < math.inf:
-            return
-        for vertex, label in likely_groups(self._suspects, self._labels, self._core.edges):
-            warn(
-                f"the {'source' if vertex == _SOURCE else 'sink'} {label!r} is one vertex, which "
-                f"no edge touches. To make it a region, join it to each member with resistance=0"
-            )
+        if len(sources) + len(sinks) > 2:
+            settings["regions"] = len(sources), len(sinks)
+        self._attach(_new_core(**settings), Labels(sources + sinks), settings)
 
     def add_edge(
         self,
@@ -261,84 +242,15 @@ class IncrementalResistance(Tracker["core._Core"]):
             **steps,
         )
 
-    @property
-    def value(self) -> float:
-        """The energy of the unit current held, rounded up. It equals `upper`, and rises only when
-        a conductance falls."""
-        return self.upper
-
-    @property
-    @settled
-    def lower(self) -> float:
-        """At most the effective resistance."""
-        self._check_terminals()
-        return self._core.lower
-
-    @property
-    @settled
-    def upper(self) -> float:
-        """At least the effective resistance."""
-        self._check_terminals()
-        return self._core.upper
-
     @settled
     def tighten(self, eps: float = 1e-9) -> None:
         """Narrow the bounds now, to `upper <= (1 + eps) * lower`. Later edges keep the old eps."""
         self._run(self._core.tighten, check_eps(eps))
 
-    @settled
-    def flow(self) -> NDArray[np.float64]:
-        """A unit current from source to sink, by edge number and positive from u to v.
-
-        It is all zero while the terminals are disconnected. Takes linear time.
-        """
-        return self._core.flow()
-
-    @settled
-    def potentials(self) -> dict[Any, float]:
-        """The voltages that prove `lower`, by label: 0 at the sink and `lower` at the source.
-
-        As eps shrinks they approach those of a unit current. While the terminals are
-        disconnected, they are 1 in the source's component and 0 elsewhere. Takes linear time.
-        """
-        values = self._core.potentials()
-        values -= values[_SINK]
-        if self._core.lower == 0:
-            values[:] = 0
-        elif self._core.lower < math.inf:
-            values = values / values[_SOURCE] * self._core.lower
-        return self._vertex_map(values)
-
-    @settled
-    def table(self) -> dict[str, NDArray[Any]]:
-        """Columns u, v, conductance and flow, by edge number, ready for pandas or Polars."""
-        u, v, weight, is_resistance = self._core.edges()
-        with np.errstate(divide="ignore"):
-            conductance = np.where(is_resistance, 1 / weight, weight)
-        return edge_table(self._labels.all(), u, v, conductance=conductance, flow=self.flow())
-
-    @settled
-    def certificate(self) -> ResistanceCertificate:
-        """The edges, the current and the potentials, from which `verify` proves the bounds."""
-        return ResistanceCertificate(
-            labels=self.vertices(),
-            source=_SOURCE,
-            sink=_SINK,
-            **self._proof(),
-        )
-
-    def _proof(self) -> dict[str, Any]:
-        return {
-            **dict(zip(("u", "v", "weight", "is_resistance"), self._core.edges(), strict=True)),
-            "flow": self._core.flow(),
-            "potentials": self._core.potentials(),
-            "forest": self._core.forest(),
-            "lower": self._core.lower,
-            "upper": self._core.upper,
-        }
-
     def _save(self) -> dict[str, Any]:
+        """Format 3 differs from 2 only in the setting "regions"."""
         return {
+            "version": 3 if "regions" in self._settings else 2,
             **self._proof(),
             "figures": self._core.figures(),
             "slots": self._core.slots(),
@@ -346,7 +258,7 @@ class IncrementalResistance(Tracker["core._Core"]):
             "stats": self._core.stats(),
         }
 
-    def _load(self, state: dict[str, Any]) -> core._Core:
+    def _load(self, state: dict[str, Any]) -> core._Core | RegionCore:
         if state["version"] == 1:  # no edge could change
             state = state | {"slots": None}
         check_saved(state)
@@ -354,11 +266,13 @@ class IncrementalResistance(Tracker["core._Core"]):
         restored.restore(state)
         return restored
 
-    def _summary(self) -> str:
-        source, sink = self._labels.names(np.array([_SOURCE, _SINK]))
-        lower, upper = self._core.lower, self._core.upper
-        return f"{source!r} to {sink!r}: {lower:.10g} <= resistance <= {upper:.10g}"
 
-
-def _new_core(eps: float, threshold: float | None, method: str, seed: int) -> core._Core:
-    return _CORES[method](eps, threshold, seed)
+def _new_core(
+    eps: float,
+    threshold: float | None,
+    method: str,
+    seed: int,
+    regions: tuple[int, int] | None = None,
+) -> core._Core | RegionCore:
+    inner = _CORES[method](eps, threshold, seed)
+    return inner if regions is None else RegionCore(inner, *regions)

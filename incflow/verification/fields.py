@@ -233,6 +233,16 @@ class Network:
         """A vertex for a message."""
         return f"vertex {show_label(self.labels[int(number)])}"
 
+    def terminals(self, sources: Any, sinks: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Two sets of vertices, which are not empty and do not overlap."""
+        sources = np.unique(indices(sources, "sources", None, self.n))
+        sinks = np.unique(indices(sinks, "sinks", None, self.n))
+        if not len(sources) or not len(sinks):
+            raise CertificateError("there must be at least one source and one sink")
+        if len(both := np.intersect1d(sources, sinks)):
+            raise CertificateError(f"{self.vertex(both[0])} is both a source and a sink")
+        return sources, sinks
+
     def check_lower(self, proved: Any, witness: str) -> None:
         """Rejects a claimed lower bound above the one that `witness` proved."""
         if not self.lower <= proved:

@@ -36,16 +36,19 @@ def verify_max_flow(certificate: MaxFlowCertificate) -> tuple[Any, Any]:
     if certificate.reverse is not None:
         reverse = fields.capacities(certificate.reverse, "reverse", network.m)
     side = fields.flags(certificate.cut, "cut", network.n)
-    sources, sinks = _terminals(certificate, network)
+    sources, sinks = network.terminals(certificate.sources, certificate.sinks)
+    through, taken = _vertex_fields(certificate, network)
 
-    value = _flow_value(certificate, network, capacity, reverse, sources, sinks)
+    value = _flow_value(certificate, network, capacity, reverse, through, sources, sinks)
     network.check_lower(value, "the flow's value is")
     if value == INFINITY:
         network.check_upper(value, "the flow's value is")
         return math.inf, math.inf
     _check_separates(network, side, sources, sinks)
-    tail_in, head_in = side[network.u], side[network.v]
-    bound = _total(capacity[tail_in & ~head_in], reverse[head_in & ~tail_in])
+    # A path from a source to a sink meets a vertex that the cut takes, or steps from side to side.
+    before, beyond = side & ~taken, ~side & ~taken
+    forth, back = before[network.u] & beyond[network.v], before[network.v] & beyond[network.u]
+    bound = _total(capacity[forth], reverse[back], *([] if through is None else [through[taken]]))
     network.check_upper(bound, "the cut's capacity is")
 
     integral = "f" not in (capacity.dtype.kind, reverse.dtype.kind)
@@ -61,15 +64,18 @@ def _plain(exact: Any, rounded: float, integral: bool) -> int | float:
     return rounded
 
 
-def _terminals(certificate: MaxFlowCertificate, network: Network) -> tuple[Indices, Indices]:
-    sources = np.unique(fields.indices(certificate.sources, "sources", None, network.n))
-    sinks = np.unique(fields.indices(certificate.sinks, "sinks", None, network.n))
-    if not len(sources) or not len(sinks):
-        raise CertificateError("there must be at least one source and one sink")
-    both = np.intersect1d(sources, sinks)
-    if len(both):
-        raise CertificateError(f"{network.vertex(both[0])} is both a source and a sink")
-    return sources, sinks
+def _vertex_fields(
+    certificate: MaxFlowCertificate, network: Network
+) -> tuple[NDArray[Any] | None, NDArray[np.bool_]]:
+    """The vertices' capacities, if they have any, and whether the cut takes each."""
+    through, taken = certificate.vertex_capacity, np.zeros(network.n, bool)
+    if certificate.cut_vertices is not None:
+        taken[fields.indices(certificate.cut_vertices, "cut_vertices", None, network.n)] = True
+    if through is not None:
+        return fields.capacities(through, "vertex_capacity", network.n), taken
+    if taken.any():
+        raise CertificateError("cut_vertices names vertices, but there is no vertex_capacity")
+    return None, taken
 
 
 def _flow_value(
@@ -77,6 +83,7 @@ def _flow_value(
     network: Network,
     capacity: NDArray[Any],
     reverse: NDArray[Any],
+    through: NDArray[Any] | None,
     sources: Indices,
     sinks: Indices,
 ) -> Any:
@@ -98,13 +105,15 @@ def _flow_value(
     used[endless] = False
     edges, counted = np.flatnonzero(used), used[extra_edges]
     finite_flow, extra = flow[edges], extra[counted]
-    limits: list[tuple[np.ufunc, str, NDArray[Any]]] = [(np.abs, "capacity", capacity)]
+    limits: list[tuple[np.ufunc, str, NDArray[Any]]] = [(np.abs, "capacity", capacity[edges])]
     if reverse is not capacity:
-        limits = [(np.negative, "reverse capacity", reverse), (np.positive, "capacity", capacity)]
+        back = np.negative, "reverse capacity", reverse[edges]
+        limits = [back, (np.positive, *limits[0][1:])]
+    columns = [limit for _, _, limit in limits] + ([] if through is None else [through])
     point = FixedPoint.holding(
         finite_flow,
         extra,
-        *(limit[used & fields.is_finite(limit)] for _, _, limit in limits),
+        *(column[fields.is_finite(column)] for column in columns),
         divisor=_common_denominator(finite_flow, extra),
     )
     exact = point.integers(finite_flow)
@@ -113,7 +122,12 @@ def _flow_value(
         np.add.at(exact, places[at], point.integers(extra[at]))
     for at in pieces(len(edges)):
         for carried, name, limit in limits:
-            _check_limit(point, edges[at], carried(exact[at]), limit, name)
+            if over := _first_excess(point, carried(exact[at]), limit[at]):
+                raise CertificateError(
+                    f"the flow on edge {edges[at][over[0]]} exceeds its {name} {over[1]}"
+                )
+    if through is not None:
+        _check_vertices(network, point, edges, exact, endless, through)
 
     if len(endless):
         _check_infinite_path(network, flow, endless, sources, sinks)
@@ -142,18 +156,45 @@ def _common_denominator(*columns: NDArray[Any]) -> int:
     return common
 
 
-def _check_limit(
-    point: FixedPoint, edges: Indices, flow: NDArray[Any], limit: NDArray[Any], name: str
+def _first_excess(
+    point: FixedPoint, flow: NDArray[Any], limit: NDArray[Any]
+) -> tuple[int, str] | None:
+    """Where a flow is above its limit, and by how much. A count is so if it is above the floor."""
+    at_risk = np.flatnonzero((flow > 0) & fields.is_finite(limit))
+    over = at_risk[flow[at_risk] > point.integers(limit[at_risk])]
+    if not len(over):
+        return None
+    most = _total(limit[over[:1]])
+    return over[0], f"{show(most)} by {show(point.rational(flow[over[0]]) - most)}"
+
+
+def _check_vertices(
+    network: Network,
+    point: FixedPoint,
+    edges: Indices,
+    flow: NDArray[Any],
+    endless: Indices,
+    through: NDArray[Any],
 ) -> None:
-    """Rejects a flow above its limit. A whole count exceeds a limit only if it does its floor."""
-    at_risk = (flow > 0) & fields.is_finite(limit[edges])
-    edges, flow = edges[at_risk], flow[at_risk]
-    if len(over := np.flatnonzero(flow > point.integers(limit[edges]))):
-        edge, most = edges[over[0]], _total(limit[edges[over[:1]]])
+    """Rejects a vertex whose inflow or outflow, loops apart, is above its capacity.
+
+    `flow` is that on `edges`, and the `endless` edges have infinite flow.
+    """
+    ends = np.append(network.u[endless], network.v[endless])
+    for vertex in ends[fields.is_finite(through[ends])][:1]:
         raise CertificateError(
-            f"the flow on edge {edge} exceeds its {name} "
-            f"{show(most)} by {show(point.rational(flow[over[0]]) - most)}"
+            f"the infinite flow exceeds the capacity of {network.vertex(vertex)}"
         )
+    inflow, outflow = np.zeros((2, network.n), object)
+    for at in pieces(len(edges)):
+        u, v = network.u[edges[at]], network.v[edges[at]]
+        forward, amounts = flow[at] > 0, np.where(u == v, 0, np.abs(flow[at]))
+        np.add.at(inflow, np.where(forward, v, u), amounts)
+        np.add.at(outflow, np.where(forward, u, v), amounts)
+    for at in pieces(network.n):
+        if over := _first_excess(point, np.maximum(inflow[at], outflow[at]), through[at]):
+            vertex = network.vertex(at.start + over[0])
+            raise CertificateError(f"the flow through {vertex} exceeds its capacity {over[1]}")
 
 
 def _check_infinite_path(

@@ -2,12 +2,14 @@
 
 For any potentials x and any unit current f,
 (x_s - x_t)^2 / sum c (x_u - x_v)^2 <= R <= sum f^2 / c.
+A region is one vertex: its edges are moved to the terminal that stands for it.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -58,16 +60,30 @@ class _Circuit:
     """The resistors and terminals of a certificate."""
 
     def __init__(self, certificate: ResistanceCertificate, network: Network) -> None:
-        self.network = network
         self.source = fields.integer(certificate.source, "source", 0, network.n - 1)
         self.sink = fields.integer(certificate.sink, "sink", 0, network.n - 1)
         if self.source == self.sink:
             raise CertificateError(f"{network.vertex(self.sink)} is both the source and the sink")
+        self.network = self._joined(network, certificate.sources, certificate.sinks)
         self.weight = fields.floats(certificate.weight, "weight", network.m, finite=False)
         fields.require(self.weight >= 0, "weight", self.weight, "is negative")
         self.is_resistance = fields.flags(certificate.is_resistance, "is_resistance", network.m)
         self.is_open = self.weight == np.where(self.is_resistance, math.inf, 0)
         self.is_short = self.weight == np.where(self.is_resistance, 0, math.inf)
+
+    def _joined(self, network: Network, sources: Any, sinks: Any) -> Network:
+        """The network in which each region's edges end at its terminal."""
+        if sources is None and sinks is None:
+            return network
+        sources, sinks = network.terminals(
+            [self.source] if sources is None else sources, [self.sink] if sinks is None else sinks
+        )
+        node = np.arange(network.n)
+        for role, terminal, region in ("source", self.source, sources), ("sink", self.sink, sinks):
+            if terminal not in region:
+                raise CertificateError(f"the {role}, {network.vertex(terminal)}, is not in {role}s")
+            node[region] = terminal
+        return replace(network, u=node[network.u], v=node[network.v])
 
     def connects_terminals(self) -> bool:
         root = Forest.spanning(self.network, np.flatnonzero(~self.is_open)).root

@@ -257,6 +257,6 @@ def test_settings_cannot_be_assigned(name):
 
 
 def test_a_later_pickle_format_is_refused():
-    later = small_net().__getstate__() | {"version": 3}
+    later = small_net().__getstate__() | {"version": 4}
     with pytest.raises(ValueError, match="upgrade incflow"):
         small_net().__setstate__(later)

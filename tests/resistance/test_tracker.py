@@ -37,7 +37,9 @@ def state(net):
     ("arguments", "error", "message"),
     [
         ({"source": 1.0}, ValueError, "1.0 is both the source and the sink"),
-        ({"source": {0, 2}}, TypeError, "source is"),
+        ({"source": [0, 2]}, TypeError, "source is"),
+        ({"source": set()}, ValueError, "source is an empty set"),
+        ({"source": {0, 1}}, ValueError, "1 is both the source and the sink"),
         ({"sink": math.nan}, ValueError, "sink is nan"),
         ({"eps": 0}, ValueError, "eps is 0"),
         ({"eps": -0.1}, ValueError, "eps is -0.1"),
@@ -169,7 +171,7 @@ def test_a_frozenset_of_vertices_as_a_terminal_is_warned_of():
     with pytest.warns(incflow.InputWarning, match="source frozenset.* is one vertex"):
         batched.add_edges([0, 1], 2)
     looped.add_edge(0, 2)
-    with pytest.warns(incflow.InputWarning, match="resistance=0"):
+    with pytest.warns(incflow.InputWarning, match=r"For a region, give a set: \{0, 1\}"):
         assert looped.value == math.inf
     meant.add_edges(frozenset({0, 1}), [0, 1], resistance=0)
     meant.add_edges([0, 1], 2)

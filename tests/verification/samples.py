@@ -47,6 +47,19 @@ def one_way(**changes):
     return max_flow(**fields | changes)
 
 
+def narrow_vertex(**changes):
+    """As `max_flow`, but only 3/2 may pass through a. The maximum flow is 11/2."""
+    fields = {
+        "vertex_capacity": exact_column(np.array([np.inf, 3, np.inf]), 2),
+        "flow": np.array([1.5, 1.5, -4, 1]),
+        "cut": np.array([True, False, False]),
+        "cut_vertices": ints(1),
+        "lower": 5.5,
+        "upper": 5.5,
+    }
+    return max_flow(**fields | changes)
+
+
 RESISTANCE = Fraction(5, 7)
 
 
@@ -67,6 +80,20 @@ def resistance(**changes):
         "upper": 5 / 7 * (1 + PAD),
     }
     return ResistanceCertificate(**fields | changes)
+
+
+def region(**changes):
+    """As `resistance`, with s and a at one potential. The resistance is 1/3."""
+    fields = {
+        "sources": ints(0, 1),
+        "sinks": ints(2),
+        "flow": np.array([0, 2 / 3, -1 / 3]),
+        "potentials": np.array([1 / 3, 1 / 3, 0]),
+        "forest": ints(1),
+        "lower": 1 / 3 * (1 - PAD),
+        "upper": 1 / 3 * (1 + PAD),
+    }
+    return resistance(**fields | changes)
 
 
 def pnorm(**changes):
@@ -107,4 +134,4 @@ def large_demand(**changes):
 
 
 FORMAT_1 = [max_flow, resistance, pnorm]
-ALL = [*FORMAT_1, one_way, large_demand]
+ALL = [*FORMAT_1, one_way, large_demand, narrow_vertex, region]

@@ -51,13 +51,14 @@ def damaged(column):
 @pytest.mark.parametrize(("make", "name"), FIELDS)
 def test_nonsense_in_any_field_is_rejected(make, name):
     original = getattr(make(), name)
-    values = [x for x in NONSENSE if (name, x is None) != ("reverse", True)]
+    is_optional = getattr(type(make()), name, 0) is None
+    values = [x for x in NONSENSE if x is not None or not is_optional]
     if name == "rounded_demand":
         values = [x for x in values if x is not True]
     if name == "labels":
         values += [["s", "a"], ["s", "s", "t"], ["s", [], "t"]]
     elif isinstance(original, np.ndarray):
-        values += list(damaged(original))[name in ("sources", "sinks") :]
+        values += list(damaged(original))[name in ("sources", "sinks", "cut_vertices") :]
     for value in values:
         with pytest.raises(CertificateError):
             verify(make(**{name: value}))

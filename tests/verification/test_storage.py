@@ -65,6 +65,20 @@ def test_format_2_stays_readable(make):
     assert verify(certificate) == verify(make())
 
 
+@pytest.mark.parametrize("make", [samples.narrow_vertex, samples.region])
+def test_format_3_stays_readable(make):
+    certificate = Certificate.load(FIXTURES / f"{make.__name__}_v3.certificate")
+    assert_same(certificate, make())
+    assert verify(certificate) == verify(make())
+
+
+def test_format_3_is_written_only_where_it_is_needed(file):
+    samples.one_way().save(file)
+    assert file.read_bytes() == (FIXTURES / "one_way_v2.certificate").read_bytes()
+    samples.region().save(file)
+    assert file.read_bytes().startswith(b"incflow certificate 3\n")
+
+
 def test_pickled_certificates_of_the_release_lack_the_later_fields():
     certificates = pickle.loads((FIXTURES / "certificates-1.pickle").read_bytes())
     for certificate, make in zip(certificates, samples.FORMAT_1, strict=True):
@@ -152,8 +166,8 @@ def test_a_copy_made_as_text_is_explained(file, encoding, newline):
 
 
 def test_a_later_format_is_named(file):
-    file.write_bytes(b"incflow certificate 3\n")
-    with pytest.raises(CertificateError, match="format 3"):
+    file.write_bytes(b"incflow certificate 4\n")
+    with pytest.raises(CertificateError, match="format 4"):
         Certificate.load(file)
 
 
