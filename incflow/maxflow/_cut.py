@@ -57,7 +57,9 @@ class Cut(_Triple):
 
     def _replace(self, /, **changes: Any) -> Self:
         vertices = changes.pop("vertices", self.vertices)
-        return type(self)(*super()._replace(**changes), vertices)
+        cut = super()._replace(**changes)
+        cut.vertices = set(vertices)
+        return cut
 
     __replace__ = _replace
 

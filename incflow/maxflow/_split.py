@@ -190,7 +190,7 @@ def _merged(
     count: int, kinds: list[type], parts: Sequence[tuple[NDArray[Any], Sequence[Any]]]
 ) -> list[NDArray[Any]]:
     """Columns of the given types, then four of capacities, with each part's rows at its places."""
-    columns = [np.zeros(count, kind) for kind in kinds + [np.int64] * 4]
+    columns: list[NDArray[Any]] = [np.zeros(count, kind) for kind in kinds + [np.int64] * 4]
     for places, part in parts:
         for column, values in zip(columns, part, strict=True):
             if np.any(values):  # memory that is never written costs nothing

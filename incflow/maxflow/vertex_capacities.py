@@ -12,7 +12,7 @@ import numpy as np
 
 from incflow._base.checks import check_label
 from incflow.edges import EdgeList
-from incflow.graphs import find_vertex
+from incflow.graphs import find_vertices
 from incflow.graphs.objects import is_a
 from incflow.maxflow._capacities import Column, Encoder, Words, check_capacities, check_capacity
 
@@ -118,21 +118,13 @@ def vertex_capacities_for(
     checked = check_vertex_capacities(given)
     if checked is None or not checked.entries:
         return checked
-    found = _find_vertices(edges, list(checked.entries), f"a key of {_NAME}")
+    found = find_vertices(edges, checked.entries, f"a key of {_NAME}")
     entries: dict[Any, int] = {}
     for label, entry in zip(found, checked.entries.values(), strict=True):
         if label in entries:
             raise ValueError(f"{_NAME} names {label!r} twice")
         entries[label] = entry
     return checked._replace(entries=entries)
-
-
-def _find_vertices(edges: EdgeList, labels: list[Any], name: str) -> list[Any]:
-    try:
-        found = find_vertex(edges, set(labels), name)
-    except ValueError as error:
-        raise ValueError(str(error).removeprefix("a member of ")) from None
-    return [label if label in found else find_vertex(edges, label, name) for label in labels]
 
 
 def _attribute(graph: Any, edges: EdgeList, name: str) -> dict[Any, Any]:

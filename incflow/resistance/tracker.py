@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
@@ -228,7 +228,8 @@ class IncrementalResistance(ResistanceReadings):
                 f"this would lower the conductance of edge {edges[refused]}, and method "
                 f'"{self._settings["method"]}" is for networks that only grow: use method="auto"'
             )
-        return self._run(self._core.change, bool(trace), name == "resistance", edges, weights)
+        change: Callable[..., _Bounds | None] = self._core.change
+        return self._run(change, bool(trace), name == "resistance", edges, weights)
 
     def _trace(self, bounds: _Bounds | None, **steps: Any) -> Trace | None:
         self._check_terminals()

@@ -299,7 +299,8 @@ def test_replay(window):
     options = {"eps": 0, "threshold": 5, "window": window, "vertex_capacity": limits, "parts": 2}
     trace = incflow.replay(edges, "s", "t", **options)
     assert trace.lower.tolist() == best
-    assert trace.reached_at == (reached := next(i for i, x in enumerate(best) if x >= 5))
+    reached = next(i for i, x in enumerate(best) if x >= 5)
+    assert trace.reached_at == reached
     if window:
         falls = (i for i in range(reached, 99) if best_flow(present[i][1:], limits, "s", "t") < 5)
         assert trace.fell_at == next(i for i in falls if i >= window - 1) + 1 - window
