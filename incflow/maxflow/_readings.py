@@ -15,8 +15,8 @@ from incflow.graphs import edge_table
 from incflow.graphs.vertex_table import vertex_table
 from incflow.maxflow import _state
 from incflow.maxflow._capacities import Column, plain_capacities
-from incflow.maxflow._cut import Cut, find_cut
 from incflow.maxflow._split import SplitCore
+from incflow.maxflow.cut import Cut, find_cut
 
 
 class FlowReadings(Tracker[Core | SplitCore]):

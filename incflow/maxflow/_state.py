@@ -16,8 +16,8 @@ from incflow._core.maxflow import Core
 from incflow.certificate import exact_column
 from incflow.graphs.vertex_table import flow_through
 from incflow.maxflow._capacities import ABSENT, Column, Words, exact_capacities
-from incflow.maxflow._cut import find_cut
 from incflow.maxflow._split import SplitCore
+from incflow.maxflow.cut import find_cut
 
 
 def is_unbounded(core: Core | SplitCore) -> bool:

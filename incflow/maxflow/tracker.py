@@ -19,11 +19,11 @@ from incflow.errors import warn
 from incflow.maxflow import _state
 from incflow.maxflow._bounds import BoundColumns
 from incflow.maxflow._capacities import Column, Words, to_threshold
-from incflow.maxflow._cut import Cut
 from incflow.maxflow._growth import PAPER_METHODS, check_no_vertex_capacities
 from incflow.maxflow._intake import Intake, check_columns
 from incflow.maxflow._readings import FlowReadings
 from incflow.maxflow._split import SplitCore
+from incflow.maxflow.cut import Cut
 from incflow.maxflow.vertex_capacities import check_vertex_capacities
 from incflow.trace import Trace
 

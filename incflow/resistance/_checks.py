@@ -35,7 +35,8 @@ def given_weight(
 
 def check_weight(weight: Any, name: str) -> float:
     checked = real_number(weight, name, infinite=True)
-    _check_range(np.array(checked), name)
+    if not core.LEAST_WEIGHT <= checked <= core.GREATEST_WEIGHT:
+        _check_range(np.array(checked), name)
     return checked
 
 

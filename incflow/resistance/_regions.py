@@ -16,10 +16,10 @@ from incflow._base.growing import with_rows
 from incflow._core import resistance as core
 
 
-def nodes_of(vertices: NDArray[Any], sources: int, sinks: int) -> NDArray[np.int32]:
-    """The inner core's numbers, given how many vertices each region has."""
-    nodes = np.where(vertices < sources, 0, np.maximum(vertices - (sources + sinks - 2), 1))
-    return nodes.astype(np.int32, copy=False)
+def nodes_of(vertices: Any, sources: int, sinks: int) -> Any:
+    """The inner core's number for a vertex or an array of them, given the regions' sizes."""
+    terminals = sources + sinks
+    return (vertices >= sources) + (vertices >= terminals) * (vertices - terminals + 1)
 
 
 class RegionCore:
@@ -53,7 +53,8 @@ class RegionCore:
         return None
 
     def append(self, u: int, v: int, weight: float, is_resistance: bool) -> None:
-        tail, head = self._enter(np.array([[u, v]]))[0].tolist()
+        self._ends = with_rows(self._ends, self._inner.num_edges, [(u, v)])
+        tail, head = self._nodes(u), self._nodes(v)
         self._inner.append(tail, head, weight, is_resistance)
 
     def insert(
@@ -64,9 +65,9 @@ class RegionCore:
 
     def _enter(self, ends: NDArray[Any]) -> NDArray[np.int32]:
         self._ends = with_rows(self._ends, self._inner.num_edges, ends)
-        return self._nodes(ends)
+        return np.asarray(self._nodes(ends), np.int32)
 
-    def _nodes(self, vertices: NDArray[Any]) -> NDArray[np.int32]:
+    def _nodes(self, vertices: Any) -> Any:
         return nodes_of(vertices, self._sources, self._sinks)
 
     def edges(self) -> tuple[Any, Any, NDArray[np.float64], NDArray[np.bool_]]:
@@ -75,7 +76,7 @@ class RegionCore:
         return u.copy(), v.copy(), weight, is_resistance
 
     def potentials(self) -> NDArray[np.float64]:
-        return self._inner.potentials()[self._nodes(np.arange(self.num_vertices))]
+        return np.take(self._inner.potentials(), self._nodes(np.arange(self.num_vertices)))
 
     def restore(self, state: dict[str, Any]) -> None:
         u, v = self._enter(np.array([state["u"], state["v"]]).T).T
