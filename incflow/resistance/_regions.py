@@ -76,7 +76,8 @@ class RegionCore:
         return u.copy(), v.copy(), weight, is_resistance
 
     def potentials(self) -> NDArray[np.float64]:
-        return np.take(self._inner.potentials(), self._nodes(np.arange(self.num_vertices)))
+        nodes: NDArray[np.int64] = self._nodes(np.arange(self.num_vertices))
+        return self._inner.potentials()[nodes]
 
     def restore(self, state: dict[str, Any]) -> None:
         u, v = self._enter(np.array([state["u"], state["v"]]).T).T
