@@ -12,6 +12,7 @@ __all__ = [
     "Certificate",
     "CertificateError",
     "Cut",
+    "CutTree",
     "EdgeList",
     "IncrementalMaxFlow",
     "IncrementalPNormFlow",
@@ -20,14 +21,17 @@ __all__ = [
     "MaxFlowCertificate",
     "PNormCertificate",
     "PNormFlow",
+    "Pairwise",
     "Raster",
     "ResistanceCertificate",
     "ToleranceError",
     "Trace",
     "as_edges",
+    "cut_tree",
     "effective_resistance",
     "io",
     "max_flow",
+    "pairwise",
     "pnorm_flow",
     "read_edges",
     "replay",
@@ -50,7 +54,7 @@ if TYPE_CHECKING:
     from incflow.graphs import Raster, as_edges
     from incflow.io import read_edges
     from incflow.maxflow import Cut, IncrementalMaxFlow, max_flow
-    from incflow.pairs import track_pairs
+    from incflow.pairs import CutTree, Pairwise, cut_tree, pairwise, track_pairs
     from incflow.pnorm import IncrementalPNormFlow, PNormFlow, pnorm_flow
     from incflow.resistance import IncrementalResistance, effective_resistance
     from incflow.trace import Trace
@@ -66,7 +70,7 @@ else:
         "graphs": "Raster as_edges",
         "io": "read_edges",
         "maxflow": "Cut IncrementalMaxFlow max_flow",
-        "pairs": "track_pairs",
+        "pairs": "CutTree Pairwise cut_tree pairwise track_pairs",
         "pnorm": "IncrementalPNormFlow PNormFlow pnorm_flow",
         "resistance": "IncrementalResistance effective_resistance",
         "structures": "",

@@ -4,6 +4,7 @@ from . import link_cut as link_cut
 from . import low_stretch as low_stretch
 from . import maxflow as maxflow
 from . import min_ratio_cycle as min_ratio_cycle
+from . import pairs as pairs
 from . import pnorm as pnorm
 from . import resistance as resistance
 from . import spanner as spanner

@@ -13,6 +13,7 @@ from incflow._streams.questions import PairQuestion, pair_question
 from incflow._streams.recording import Recording, play
 from incflow._streams.workers import check_executor, run_tasks
 from incflow.graphs import edges_for
+from incflow.maxflow.vertex_capacities import vertex_capacities_for
 from incflow.trace import Trace
 
 
@@ -26,12 +27,13 @@ def track_pairs(
     weight: Any = None,
     weights: str | None = None,
     executor: Executor | None = None,
+    vertex_capacity: Any = None,
 ) -> list[Trace]:
     """The bounds after each edge of `graph`, for each `(source, sink)` in `pairs`, in that order.
 
     Parameters
     ----------
-    graph, directed, weight, weights
+    graph, directed, weight, weights, vertex_capacity
         As for `max_flow` and `effective_resistance`. The edges are inserted in order, and those
         with an `until` leave at that time.
     problem
@@ -48,7 +50,8 @@ def track_pairs(
     edges = edges_for(graph, problem, weight=weight, directed=directed, weights=weights)
     model = kind.about(edges, source=0, sink=1, eps=eps)
     model.start()  # a bad eps is no pair's fault
-    recording = Recording(edges, model, Lifetime(None))
+    limits = vertex_capacities_for(graph, edges, vertex_capacity, problem)
+    recording = Recording(edges, model, Lifetime(None), limits)
     questions = [_question(recording, index, pair) for index, pair in enumerate(pairs)]
     rows = recording.rows
     tasks = [functools.partial(play, question, rows[:0], rows) for question in questions]

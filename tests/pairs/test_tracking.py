@@ -114,3 +114,9 @@ def test_the_executor_is_left_open(graph):
     with ThreadPoolExecutor(1) as threads:
         track_pairs(graph, PAIRS[:1], executor=threads)
         assert threads.submit(abs, -1).result() == 1
+
+
+def test_capacities_on_vertices():
+    bowtie = ["a", "a", "b", "m", "m", "y"], ["b", "m", "m", "y", "z", "z"]
+    traces = track_pairs(bowtie, [("a", "z"), ("a", "m")], eps=0, vertex_capacity=1)
+    assert [trace.lower[-1] for trace in traces] == [1, 2]

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "bindings/common.hpp"
+
+namespace incflow::bindings {
+
+void register_pairs(const py::module_& module);
+
+}  // namespace incflow::bindings
