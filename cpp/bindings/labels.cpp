@@ -1,6 +1,7 @@
 #include "bindings/labels.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 #include <stdexcept>
@@ -96,6 +97,12 @@ class Column {
     }
   }
 
+  // Empty for a list.
+  std::span<const std::int64_t> integers(std::size_t first, std::size_t count) const {
+    return integers_ == nullptr ? std::span<const std::int64_t>()
+                                : std::span(integers_ + first, count);
+  }
+
   Vertex add_to(Labels& labels, std::size_t i, std::size_t more_to_come) const {
     if (integers_ != nullptr) return labels.add_integer(integers_[i], more_to_come);
     const py::object label = list_[i];
@@ -130,10 +137,18 @@ py::tuple add_ends(Labels& labels, const py::object& u, const py::object& v) {
   const auto tail = mutable_view(tail_ids);
   const auto head = mutable_view(head_ids);
   Interrupt interrupt = python_signals();
-  for (std::size_t i = 0; i < count; ++i) {
-    interrupt.poll(4);
-    tail[i] = tails.add_to(labels, i, (count - i) / 2);
-    head[i] = heads.add_to(labels, i, (count - i) / 2);
+  for (std::size_t first = 0; first < count; first += Labels::kPiece) {
+    const std::size_t size = std::min(Labels::kPiece, count - first);
+    interrupt.poll(static_cast<std::int64_t>(size));
+    if (labels.add_small_ends(tails.integers(first, size), heads.integers(first, size),
+                              &tail[first], &head[first], (count - first) / 2)) {
+      continue;
+    }
+    for (std::size_t i = first; i < first + size; ++i) {
+      interrupt.poll(4);
+      tail[i] = tails.add_to(labels, i, (count - i) / 2);
+      head[i] = heads.add_to(labels, i, (count - i) / 2);
+    }
   }
   return py::make_tuple(tail_ids, head_ids);
 }
@@ -176,10 +191,46 @@ Vertex Labels::add(py::handle label) {
 Vertex Labels::add_integer(std::int64_t key, std::size_t more_to_come) {
   if (const Vertex known = if_current(integers_.find(key)); known != kNone) return known;
   if (has_forgotten()) clear_forgotten();
-  make_room(1, keys_);
-  integers_.insert(key, size_, keys_.size() + more_to_come);
-  keys_.push_back(key);
-  return size_++;
+  keys_.prepare(size_, key);
+  integers_.insert(key, size_, size_ + more_to_come);
+  keys_.put(size_, key);
+  held_ = ++size_;
+  return size_ - 1;
+}
+
+// Whether a label is new is hard to predict, so the loop does not branch on it.
+bool Labels::add_small_ends(std::span<const std::int64_t> u, std::span<const std::int64_t> v,
+                            Vertex* tails, Vertex* heads, std::size_t more_to_come) {
+  if (u.empty() || v.empty()) return false;
+  if (has_forgotten()) clear_forgotten();
+  std::uint64_t largest = 0;
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    largest = std::max(largest, std::max<std::uint64_t>(u[i], v[i]));
+  }
+  const auto most = static_cast<std::int64_t>(largest);
+  Vertex* const table = integers_.table_for(most, size_ + more_to_come).data();
+  if (table == nullptr) return false;
+  keys_.prepare(size_ + 2 * u.size(), most | 1);
+  std::array<std::int64_t, 2 * kPiece> fresh;
+  const Vertex before = size_;
+  Vertex count = 0;
+  const auto number = [&](std::int64_t key) {
+    const Vertex is_new = table[key] < 0 ? 1 : 0;
+    const Vertex id = table[key] + (-is_new & (before + count - kNone));
+    table[key] = id;
+    fresh[count] = key;
+    count += is_new;
+    return id;
+  };
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    __builtin_prefetch(table + u[std::min(i + 16, u.size() - 1)]);
+    __builtin_prefetch(table + v[std::min(i + 16, u.size() - 1)]);
+    tails[i] = number(u[i]);
+    heads[i] = number(v[i]);
+  }
+  keys_.put(before, count, [&](std::size_t i) { return fresh[i]; });
+  held_ = size_ = before + count;
+  return true;
 }
 
 Vertex Labels::append(py::handle label) {
@@ -188,18 +239,18 @@ Vertex Labels::append(py::handle label) {
   const auto key = integer_key(name);
   const bool is_new_key = key && integers_.find(*key) == kNone;
   if (is_new_key && small_int(name)) return add_integer(*key);
-  make_room(1, keys_);
-  make_room(keys_.size() + 1 - names_.size(), names_);
+  make_room(size_ + 1 - names_.size(), names_);
   if (is_new_key) {
     add_integer(*key);
   } else {
     const auto before = static_cast<std::int64_t>(others_.size());
     const py::int_ id(size_);
+    keys_.prepare(size_, before);
     if (!key && call_or_sleep(PyDict_SetDefault, others_.ptr(), name.ptr(), id.ptr()) == nullptr) {
       throw py::error_already_set();
     }
-    keys_.push_back(before);
-    ++size_;
+    keys_.put(size_, before);
+    held_ = ++size_;
   }
   names_.resize(size_ - 1);
   names_.push_back(std::move(name));
@@ -227,14 +278,14 @@ std::optional<std::pair<Vertex, Vertex>> Labels::try_add(py::handle u, py::handl
 void Labels::clear_forgotten() {
   Interrupt interrupt = python_signals();
   while (has_forgotten()) {
-    const std::int64_t key = keys_.back();
-    if (integers_.find(key) == std::ssize(keys_) - 1) {
+    const std::int64_t key = keys_[held_ - 1];
+    if (integers_.find(key) == held_ - 1) {
       integers_.erase(key);
     } else if (std::cmp_less(key, others_.size())) {
       others_.attr("popitem")();
     }
-    keys_.pop_back();
-    if (names_.size() > keys_.size()) names_.pop_back();
+    --held_;
+    if (std::cmp_greater(names_.size(), held_)) names_.pop_back();
     interrupt.poll(4);
   }
   while (!names_.empty() && !names_.back()) names_.pop_back();
@@ -249,7 +300,10 @@ py::object Labels::name(Vertex id) const {
 py::object Labels::all() const {
   const auto named = std::span(names_).first(std::min<std::size_t>(names_.size(), size_));
   if (std::ranges::all_of(named, [](const py::object& name) { return !name; })) {
-    return to_array(std::span(keys_).first(size_));
+    Array<std::int64_t> array(size_);
+    const auto keys = mutable_view(array);
+    for (std::size_t id = 0; id < keys.size(); ++id) keys[id] = keys_[id];
+    return array;
   }
   return list_names(size_, [&](std::size_t id) { return name(static_cast<Vertex>(id)); });
 }

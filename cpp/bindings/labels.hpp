@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "bindings/common.hpp"
 #include "incflow/graph/ids.hpp"
 #include "incflow/graph/integer_index.hpp"
+#include "incflow/graph/word_column.hpp"
 
 namespace incflow::bindings {
 
@@ -27,6 +29,12 @@ class Labels {
   Vertex add(py::handle label);
 
   Vertex add_integer(std::int64_t key, std::size_t more_to_come = 0);
+
+  // As add_integer() for u[0], v[0], u[1] and so on, of which there may be kPiece each. Returns
+  // false, with no label added, unless they all are small.
+  static constexpr std::size_t kPiece = 1024;
+  bool add_small_ends(std::span<const std::int64_t> u, std::span<const std::int64_t> v,
+                      Vertex* tails, Vertex* heads, std::size_t more_to_come);
 
   // Gives the label the next number, even if find() knows it by an earlier one.
   Vertex append(py::handle label);
@@ -64,14 +72,15 @@ class Labels {
 
  private:
   Vertex if_current(Vertex id) const { return id < size_ ? id : kNone; }
-  bool has_forgotten() const { return std::cmp_less(size_, keys_.size()); }
+  bool has_forgotten() const { return size_ < held_; }
   void clear_forgotten();
 
-  Vertex size_ = 0;                 // The members below may hold forgotten labels beyond it.
-  IntegerIndex integers_;           // The labels equal to a 64-bit integer.
-  py::dict others_;                 // The rest, in order of number.
-  std::vector<std::int64_t> keys_;  // By number; for the rest, the size of others_ before it came.
-  std::vector<py::object> names_;   // By number; null or absent where the key is the name.
+  Vertex size_ = 0;
+  Vertex held_ = 0;        // The members below may hold forgotten labels, from size_ up to this.
+  IntegerIndex integers_;  // The labels equal to a 64-bit integer.
+  py::dict others_;        // The rest, in order of number.
+  WordColumn keys_;        // By number; for the rest, the size of others_ before it came.
+  std::vector<py::object> names_;  // By number; null or absent where the key is the name.
 };
 
 // The value of a plain int that fits in 64 bits.

@@ -242,10 +242,7 @@ void restore(Core& core, const py::dict& state) {
   const auto lower = state["lower"].cast<double>();
   const Number upper = to_number(state["upper"]);
   interruptible([&](Interrupt& interrupt) {
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      interrupt.poll(8);
-      core.defer(batch[i]);
-    }
+    core.defer(batch.size(), [&](std::size_t i) { return batch[i]; }, interrupt);
     core.restore(start, lower, upper, samples, history, interrupt);
   });
 }

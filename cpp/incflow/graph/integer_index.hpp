@@ -6,10 +6,12 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
+#include "incflow/support/flat_array.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow {
@@ -25,13 +27,18 @@ class IntegerIndex {
   // Requires a new key. `expected` is how many keys may come in all; it sizes the plain table.
   void insert(std::int64_t key, Vertex id, std::size_t expected) {
     if (!is_small(key)) {
-      if (key >= 0 && static_cast<std::size_t>(key) < 4 * expected + 1024) {
-        rebuild(std::bit_ceil(static_cast<std::size_t>(key) + 1));
-      } else if (2 * hashed_ >= slots_.size()) {
-        rebuild(table_.size());
-      }
+      if (table_for(key, expected).empty() && 2 * hashed_ >= slots_.size()) rebuild(table_.size());
     }
     place({key, id});
+  }
+
+  // The plain table, in which the keys from 0 to `largest` may be read and set: kNone, or the key's
+  // number. Empty if that is too large for the keys expected.
+  std::span<Vertex> table_for(std::int64_t largest, std::size_t expected) {
+    if (is_small(largest)) return table_;
+    if (static_cast<std::size_t>(largest) >= 4 * expected + 1024) return {};
+    rebuild(std::bit_ceil(static_cast<std::size_t>(largest) + 1));
+    return table_;
   }
 
   // Requires a key that is in. Allocates nothing.
@@ -90,7 +97,7 @@ class IntegerIndex {
     }
   }
 
-  std::vector<Vertex> table_;
+  FlatArray<Vertex> table_;
   std::vector<Slot> slots_;  // A power of two, at most half full; holds no small key.
   std::size_t hashed_ = 0;
 };

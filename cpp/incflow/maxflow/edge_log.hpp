@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "incflow/graph/ids.hpp"
+#include "incflow/graph/word_column.hpp"
 #include "incflow/maxflow/capacity.hpp"
 #include "incflow/maxflow/scale.hpp"
 #include "incflow/support/flat_array.hpp"
@@ -24,47 +25,6 @@ inline constexpr Vertex kSink = 1;
 
 inline bool is_terminal(Vertex node) { return node <= kSink; }
 
-// An endless column of words that start as 0. It stores those up to the last that has been set to
-// something else, in 32 bits until one needs more.
-class WordColumn {
- public:
-  std::int64_t operator[](std::size_t i) const {
-    if (i < narrow_.size()) return narrow_[i];
-    return i < wide_.size() ? wide_[i] : 0;
-  }
-
-  // The first words, while none needs more than 32 bits.
-  std::span<const std::int32_t> narrow() const { return narrow_; }
-
-  // Allocates what put() will need. No word changes.
-  void prepare(std::size_t i, std::int64_t word) {
-    if (word == 0) return;
-    if (wide_.empty() && std::in_range<std::int32_t>(word)) return narrow_.reserve(i + 1);
-    wide_.reserve(std::max(i + 1, narrow_.size()));
-    if (!wide_.empty()) return;
-    for (const std::int32_t earlier : std::exchange(narrow_, {})) wide_.push_back(earlier);
-    if (wide_.empty()) wide_.push_back(0);
-  }
-
-  void put(std::size_t i, std::int64_t word) {
-    wide_.empty() ? put(narrow_, i, static_cast<std::int32_t>(word)) : put(wide_, i, word);
-  }
-
- private:
-  template <class Word>
-  static void put(FlatArray<Word>& words, std::size_t i, Word word) {
-    if (i < words.size()) {
-      words[i] = word;
-    } else if (word != 0) {
-      if (i > words.size()) words.resize(i);
-      words.push_back(word);
-    }
-  }
-
-  FlatArray<std::int32_t> narrow_;  // One of the two is empty.
-  FlatArray<std::int64_t> wide_;
-};
-
 class EdgeLog {
  public:
   struct Entry {
@@ -75,11 +35,11 @@ class EdgeLog {
   };
 
   EdgeLog(Vertex sources, Vertex sinks)
-      : sources_(sources), terminals_(sources + sinks), vertices_(terminals_) {}
+      : nodes_{sources, sources + sinks}, vertices_(sources + sinks) {}
 
   Edge size() const { return static_cast<Edge>(ends_.size()); }
   Vertex num_vertices() const { return vertices_; }
-  Vertex num_sources() const { return sources_; }
+  Vertex num_sources() const { return nodes_.sources; }
 
   // Whether an edge's two capacities have ever differed.
   bool is_directed() const { return is_directed_; }
@@ -90,22 +50,37 @@ class EdgeLog {
   Capacity reverse(Edge e) const { return is_directed_ ? backward_[e] : forward_[e]; }
   Entry operator[](Edge e) const { return {u(e), v(e), capacity(e), reverse(e)}; }
 
-  // The first capacities, if all are two-way integers of 32 bits.
-  std::span<const std::int32_t> small_integers() const {
-    return is_plain_ ? forward_.words.narrow() : std::span<const std::int32_t>();
+  // Whether every capacity has been an integer of 32 bits. The next two then hold the first of each
+  // direction, and the others are 0.
+  bool has_small_integers() const {
+    return is_whole_ && forward_.words.is_narrow() && backward_.words.is_narrow();
+  }
+  std::span<const std::int32_t> small_capacities() const { return forward_.words.narrow(); }
+  std::span<const std::int32_t> small_reverses() const {
+    return (is_directed_ ? backward_ : forward_).words.narrow();
   }
 
-  Vertex node(Vertex v) const { return v >= terminals_ ? v : (v < sources_ ? kSource : kSink); }
+  // From vertices to nodes.
+  struct Nodes {
+    Vertex sources;
+    Vertex terminals;
+
+    // Without a branch, since edges at the two terminals often come mixed.
+    Vertex operator()(Vertex v) const {
+      const Vertex inner = -static_cast<Vertex>(v >= terminals);
+      return (v & inner) | (static_cast<Vertex>(v >= sources) & ~inner);
+    }
+  };
+
+  Nodes nodes() const { return nodes_; }
+  Vertex node(Vertex v) const { return nodes_(v); }
 
   // Allocates what put() will need. No edge changes.
   void prepare(Edge e, const Entry& entry) {
     ends_.reserve(static_cast<std::size_t>(e) + 1);
-    if (stays_plain(entry)) return forward_.words.prepare(e, entry.capacity.word);
-    is_plain_ = false;
-    if (!is_directed_ && entry.capacity != entry.reverse) {
-      backward_ = forward_;
-      is_directed_ = true;
-    }
+    is_whole_ = is_whole_ && entry.capacity.is_integer() && entry.reverse.is_integer();
+    if (entry.capacity != entry.reverse) direct();
+    if (is_plain()) return forward_.words.prepare(e, entry.capacity.word);
     forward_.prepare(e, entry.capacity);
     if (is_directed_) backward_.prepare(e, entry.reverse);
   }
@@ -116,12 +91,36 @@ class EdgeLog {
       ends_.push_back({entry.u, entry.v});
       vertices_ = std::max({vertices_, entry.u + 1, entry.v + 1});
     }
-    if (is_plain_) return forward_.words.put(e, entry.capacity.word);
+    if (is_plain()) return forward_.words.put(e, entry.capacity.word);
     forward_.put(e, entry.capacity);
     if (is_directed_) backward_.put(e, entry.reverse);
   }
 
+  // Appends all of these, or none if it throws. It allocates for those `to_come` too.
+  void append(std::span<const Entry> entries, std::size_t to_come) {
+    const std::size_t first = ends_.size();
+    const std::size_t total = first + entries.size() + to_come;
+    ends_.reserve(total);
+    const auto is_one_way = [](const Entry& entry) { return entry.capacity != entry.reverse; };
+    if (!is_directed_ && std::ranges::any_of(entries, is_one_way)) direct();
+    const Capacity forth = prepare(forward_, total, entries, &Entry::capacity);
+    const Capacity back =
+        is_directed_ ? prepare(backward_, total, entries, &Entry::reverse) : Capacity{};
+    forward_.put(first, entries, &Entry::capacity, forth);
+    backward_.put(first, entries, &Entry::reverse, back);
+    ends_.resize_for_overwrite(first + entries.size());
+    Ends* ends = ends_.data() + first;
+    Vertex last = vertices_ - 1;
+    for (const Entry& entry : entries) {
+      *ends++ = {entry.u, entry.v};
+      last = std::max(last, std::max(entry.u, entry.v));
+    }
+    vertices_ = last + 1;
+  }
+
  private:
+  using Way = Capacity Entry::*;
+
   struct Ends {
     Vertex u;
     Vertex v;
@@ -140,21 +139,57 @@ class EdgeLog {
       words.put(e, capacity.word);
       tags.put(e, capacity.tag);
     }
+    void put(std::size_t first, std::span<const Entry> entries, Way way, Capacity widest) {
+      const std::size_t count = entries.size();
+      if (widest.word != 0) words.put(first, count, [&](auto i) { return (entries[i].*way).word; });
+      if (widest.tag != 0) tags.put(first, count, [&](auto i) { return (entries[i].*way).tag; });
+    }
   };
 
-  bool stays_plain(const Entry& entry) const {
-    return is_plain_ && entry.capacity == entry.reverse && entry.capacity.is_integer();
+  bool is_plain() const { return is_whole_ && !is_directed_; }
+
+  void direct() {
+    if (!is_directed_) backward_ = forward_;
+    is_directed_ = true;
+  }
+
+  // Makes room for `total` capacities like these. Returns the widest word and the widest tag.
+  Capacity prepare(Column& column, std::size_t total, std::span<const Entry> entries, Way way) {
+    WordColumn::Widest words;
+    WordColumn::Widest tags;
+    for (const Entry& entry : entries) {
+      words.add((entry.*way).word);
+      tags.add((entry.*way).tag);
+    }
+    is_whole_ = is_whole_ && !words.has_negative() && tags.word() == 0;
+    const Capacity widest{words.word(), tags.word()};
+    column.prepare(static_cast<Edge>(total) - 1, widest);
+    return widest;
   }
 
   FlatArray<Ends> ends_;
   Column forward_;
   Column backward_;  // In use if is_directed_.
-  Vertex sources_;
-  Vertex terminals_;
+  Nodes nodes_;
   Vertex vertices_;
   bool is_directed_ = false;
-  bool is_plain_ = true;  // Every edge has been two-way, with an integer capacity.
+  bool is_whole_ = true;  // Every capacity has been an integer.
 };
+
+// Calls take(some entries, how many are still to come) for edge_at(0) to edge_at(count - 1).
+template <class EdgeAt, class Take>
+void in_pieces(std::size_t count, EdgeAt edge_at, Interrupt& interrupt, Take take) {
+  constexpr std::size_t kPiece = 256;
+  FlatArray<EdgeLog::Entry> piece;
+  for (std::size_t first = 0; first < count; first += kPiece) {
+    const std::size_t size = std::min(kPiece, count - first);
+    interrupt.poll(static_cast<std::int64_t>(size));
+    piece.resize_for_overwrite(size);
+    EdgeLog::Entry* entries = piece.data();
+    for (std::size_t i = 0; i < size; ++i) entries[i] = edge_at(first + i);
+    take(std::span<const EdgeLog::Entry>(entries, size), count - first - size);
+  }
+}
 
 // An edge between nodes, with its capacities in units.
 template <class Amount>
@@ -182,12 +217,16 @@ struct ScaledEdges {
   Edge count;
   Interrupt& interrupt;
 
+  static constexpr Edge kPiece = 2048 / sizeof(Amount);
+  using Piece = std::array<ScaledEdge<Amount>, kPiece>;
+
   // Calls visit(number, edge) for those that are open. Visits wait for scattered memory, and more
   // of those waits overlap in a loop that does nothing else.
   template <class Visit>
   void for_each(Visit visit) const {
     Piece piece;
     for (Edge first = 0; first < count; first += kPiece) {
+      interrupt.poll(kPiece);
       const Edge size = read(first, piece);
       for (Edge i = 0; i < size; ++i) {
         if (piece[i].is_open()) visit(first + i, piece[i]);
@@ -195,21 +234,24 @@ struct ScaledEdges {
     }
   }
 
- private:
-  static constexpr Edge kPiece = 4096 / sizeof(Amount);
-  using Piece = std::array<ScaledEdge<Amount>, kPiece>;
-
+  // Copies the edges from `first` on, as many as fit, and returns their number.
   [[gnu::noinline]] Edge read(Edge first, Piece& piece) const {
     const Edge size = std::min(count - first, kPiece);
-    interrupt.poll(size);
-    const std::span<const std::int32_t> integers = log.small_integers();
-    if (scale.unit != Unit{} || std::cmp_less(integers.size(), first + size)) {
+    if (scale.unit != Unit{} || !log.has_small_integers()) {
       for (Edge i = 0; i < size; ++i)
         piece[i] = ScaledEdge<Amount>::from(log, scale, log[first + i]);
       return size;
     }
-    for (Edge i = 0, e = first; i < size; ++i, ++e) {
-      piece[i] = {log.node(log.u(e)), log.node(log.v(e)), integers[e], integers[e]};
+    const auto stored = [&](std::span<const std::int32_t> words) {
+      return words.subspan(std::min<std::size_t>(first, words.size()));
+    };
+    const auto forth = stored(log.small_capacities());
+    const auto back = stored(log.small_reverses());
+    const EdgeLog::Nodes node = log.nodes();
+    for (Edge i = 0; i < size; ++i) {
+      piece[i] = {node(log.u(first + i)), node(log.v(first + i)),
+                  std::cmp_less(i, forth.size()) ? forth[i] : 0,
+                  std::cmp_less(i, back.size()) ? back[i] : 0};
     }
     return size;
   }

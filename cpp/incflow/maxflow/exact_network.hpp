@@ -159,6 +159,11 @@ class ExactNetwork final : public Network {
     return plain_flow(net_, edges(log, interrupt), value());
   }
 
+  // By edge, the flow held, which need not conserve.
+  FlatArray<Amount> edge_flows(const EdgeLog& log, Interrupt& interrupt) const {
+    return net_.graph().edge_flows(edges(log, interrupt));
+  }
+
   std::vector<Side> stored_cut(const EdgeLog& log) const override {
     return by_node(log, [&](Vertex v) { return net_.levels()[v] < 0; });
   }
@@ -338,8 +343,7 @@ inline std::unique_ptr<Network> make_network(const EdgeLog& log, const Scale& sc
     if (scale.fits<W>()) network = std::make_unique<ExactNetwork<W>>(log, scale, start, interrupt);
     return network != nullptr;
   };
-  static_cast<void>(make(Width<std::int32_t, std::int64_t, std::uint32_t>{}) ||
-                    make(Width<std::int64_t>{}) || make(Width<Int128>{}) ||
+  static_cast<void>(make(Narrow{}) || make(Width<std::int64_t>{}) || make(Width<Int128>{}) ||
                     make(Width<WideInt<4>>{}) || make(Width<Big>{}));
   return network;
 }

@@ -7,14 +7,17 @@
 // The log is the truth, and the network can be made again from it. So whatever leaves the network
 // in doubt just drops it. All arithmetic on flows and cuts is exact; only reported doubles are
 // rounded, outward.
+//
+// Many deferred edges that would need long integers are solved in rounds of short ones. The network
+// is then built only for a flow, or for a further step.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <new>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -23,6 +26,7 @@
 #include "incflow/maxflow/exact_network.hpp"
 #include "incflow/maxflow/phase_loop.hpp"
 #include "incflow/maxflow/results.hpp"
+#include "incflow/maxflow/rounds/narrow_solution.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/stats.hpp"
 
@@ -78,16 +82,13 @@ class IncrementalMaxFlow {
   void append(const Entry& edge) {
     log_.prepare(log_.size(), edge);
     admit(edge, true);
-    if (!is_behind_) guarded([&] { heed(network_->insert(log_, edge)); });
+    is_behind_ ? unsettle() : guarded([&] { heed(network_->insert(log_, edge)); });
     record(log_.size(), edge);
   }
 
   // As append(), but leaves the network to take all such edges at once. That is quicker for many,
   // and does not date a crossing of the threshold.
-  void defer(const Entry& edge) {
-    fall_behind();
-    append(edge);
-  }
+  void defer(const Entry& edge) { defer({&edge, 1}, 0); }
 
   // O(1) amortised. Solves nothing.
   void change(Edge e, Capacity capacity, Capacity reverse, Interrupt& interrupt) {
@@ -120,35 +121,42 @@ class IncrementalMaxFlow {
   // Appends edge_at(0) to edge_at(count - 1), as quickly as it can.
   template <class EdgeAt>
   void load(std::size_t count, EdgeAt edge_at, Interrupt& interrupt) {
-    for (std::size_t i = 0; i < count; ++i) {
+    std::size_t done = 0;
+    for (; done < count && threshold_ && !history_.reached; ++done) {
       interrupt.poll(8);
-      if (threshold_ && !history_.reached) {
-        append(edge_at(i));
-        watch_threshold(interrupt);
-      } else {
-        defer(edge_at(i));
-      }
+      append(edge_at(done));
+      watch_threshold(interrupt);
     }
+    defer(count - done, [&](std::size_t i) { return edge_at(done + i); }, interrupt);
+  }
+
+  // Defers edge_at(0) to edge_at(count - 1).
+  template <class EdgeAt>
+  void defer(std::size_t count, EdgeAt edge_at, Interrupt& interrupt) {
+    in_pieces(count, edge_at, interrupt, [&](auto piece, std::size_t more) { defer(piece, more); });
   }
 
   // Narrows the bounds to lower >= (1 - eps) * upper, once.
   void tighten(double eps, Interrupt& interrupt) {
     if (ratio_for(eps) >= loop_.ratio()) return;
     pending_ = true;
+    if (narrow_) deferred_ = log_.size();
     reach(ratio_for(eps), interrupt);
     pending_ = false;
   }
 
   // Has the value lower(), and no cycles. If that is infinite, it is 1 along an infinite path.
   Counts flow(Interrupt& interrupt) const {
-    return is_unbounded() ? infinite_path(log_, interrupt) : network_->flow(log_, interrupt);
+    if (is_unbounded()) return infinite_path(log_, interrupt);
+    return (narrow_ ? narrow_->network(log_, interrupt) : network_)->flow(log_, interrupt);
   }
 
   // Has at most the capacity upper(). If the bounds meet, its source side is the smallest. Edges
   // that carry nothing out of that side are left out, unless `lists_all`.
   Cut cut(bool lists_all, Interrupt& interrupt) const {
     std::vector<Side> sides{kSourceSide};
-    if (!is_unbounded()) sides = loop_.sides(*network_, log_, interrupt);
+    if (!is_unbounded())
+      sides = narrow_ ? narrow_->sides() : loop_.sides(*network_, log_, interrupt);
     sides.resize(log_.num_vertices(), kSinkSide);
     Cut cut = cut_along(log_, range_.scale(), sides, lists_all, interrupt);
     cut.capacity = widened(cut.capacity, 1);
@@ -186,6 +194,18 @@ class IncrementalMaxFlow {
   }
 
  private:
+  void defer(std::span<const Entry> edges, std::size_t to_come) {
+    log_.append(edges, to_come);
+    fall_behind();
+    for (const Entry& edge : edges) range_.add(edge.capacity);
+    if (log_.is_directed()) {
+      for (const Entry& edge : edges) range_.add(edge.reverse);
+    }
+    range_.count_edges(edges.size());
+    deferred_ += std::ssize(edges);
+    history_.last = {log_.size() - 1, history_.last.number + std::ssize(edges)};
+  }
+
   void admit(const Entry& edge, bool is_new) {
     bool widens = range_.add(edge.capacity);
     if (log_.is_directed()) widens = range_.add(edge.reverse) || widens;
@@ -234,6 +254,9 @@ class IncrementalMaxFlow {
   // Gives the network the scale that the range calls for, and all edges.
   void catch_up(Interrupt& interrupt) {
     const Scale scale = range_.scale();
+    if (narrow_) network_ = std::move(narrow_->network(log_, interrupt));
+    narrow_.reset();
+    deferred_ = 0;
     if (!network_) must_recover_ = lower_.real > 0;
     if (!network_ || !network_->suits(scale)) rebuild(scale, interrupt);
     if (threshold_) network_->set_marks(threshold_->marks(range_));
@@ -254,13 +277,36 @@ class IncrementalMaxFlow {
     network_ = make_network(log_, scale, start, interrupt);
   }
 
+  // Whether narrow_ meets the goal. A solve from nothing pays once most edges are new.
+  bool reach_in_rounds(double ratio, Interrupt& interrupt) {
+    if (!narrow_ && 2 * deferred_ <= log_.size()) return false;
+    const Scale scale = range_.scale();
+    if (narrow_ && narrow_->serves(log_, scale, ratio)) return true;
+    if (2 * deferred_ <= log_.size() || !NarrowSolution::pays(scale)) return false;
+    if (method() == Method::kReduction || is_unbounded()) return false;
+    const double aim = threshold_ || lower_.real > 0 ? 0 : ratio;
+    auto found = NarrowSolution::find(log_, scale, aim, interrupt, history_.stats);
+    deferred_ = 0;
+    if (!found) return false;
+    drop_network();
+    narrow_ = std::move(found);
+    ++history_.stats.exact_solves;
+    return true;
+  }
+
   void reach(double ratio, Interrupt& interrupt) {
+    if (reach_in_rounds(ratio, interrupt)) {
+      return adopt(narrow_->bounds(threshold_ ? threshold_->marks(range_) : Marks<Big>{}));
+    }
     guarded([&] {
       if (is_behind_) catch_up(interrupt);
       loop_.reach(*network_, log_, must_recover_ ? 0 : ratio, interrupt, history_.stats);
     });
+    adopt(network_->bounds());
+  }
+
+  void adopt(const Network::Bounds& bounds) {
     must_recover_ = false;
-    const Network::Bounds bounds = network_->bounds();
     if (const Number lower = widened(bounds.lower, -1); lower.real >= lower_.real) lower_ = lower;
     upper_ = widened(bounds.upper, 1);
     if (!threshold_ || log_.size() == 0) return;
@@ -271,11 +317,8 @@ class IncrementalMaxFlow {
     }
   }
 
-  // Moves a bound outward, so that it holds for the capacities as they were before any rounding.
-  Number widened(Number bound, int sign) const {
-    if (!range_.feels_rounding(bound.real) || bound.real == kInfinity) return bound;
-    const double least_steps = log_.size() * std::numeric_limits<double>::denorm_min();
-    return {0, std::max(0.0, bound.real + sign * (bound.real * 0x1p-51 + least_steps))};
+  Number widened(const Number& bound, int sign) const {
+    return {bound.whole, range_.widened(bound.real, sign)};
   }
 
   EdgeLog log_;
@@ -283,6 +326,8 @@ class IncrementalMaxFlow {
   std::optional<Threshold> threshold_;
   PhaseLoop loop_;
   Cloned<Network> network_;
+  mutable std::optional<NarrowSolution> narrow_;  // If it is there, network_ is not.
+  std::int64_t deferred_ = 0;                     // Edges, since the last solve.
   History history_;
   Number lower_;  // Falls only when a capacity does.
   Number upper_;

@@ -41,7 +41,7 @@ class Pseudoflow {
 
   // From a true flow without cycles, by edge, and a cut, by node.
   Pseudoflow(const Edges& edges, std::span<const Amount> flow, std::span<const Side> sides) {
-    grow(std::max<Vertex>(2, static_cast<Vertex>(sides.size())));
+    grow_at_once(std::max<Vertex>(2, static_cast<Vertex>(sides.size())));
     levels_[kSource] = kSourceSide;
     levels_[kSink] = kSinkSide;
     graph_.lay_out(edges, flow);
@@ -81,10 +81,9 @@ class Pseudoflow {
 
   // Adds the edges numbered `first` and above in one pass over the whole graph.
   void insert_many(const Edges& edges, Edge first) {
-    FlatArray<Amount> flow = graph_.edge_flows({edges.log, edges.scale, first, edges.interrupt});
-    flow.resize(edges.count, Amount{0});
+    const auto flow = graph_.edge_flows({edges.log, edges.scale, first, edges.interrupt});
     is_torn_ = true;
-    grow(edges.log.num_vertices());
+    grow_at_once(edges.log.num_vertices());
     graph_.lay_out(edges, flow);
     // The side with the wider terminal takes the new nodes, which makes the cut small.
     const Side wider = room_at(kSink) >= room_at(kSource) ? kSinkSide : kSourceSide;
@@ -126,14 +125,13 @@ class Pseudoflow {
 
   // Stores the graph afresh, in NodeOrder and without holes or closed edges.
   void rearrange(const Edges& edges) {
-    const FlatArray<Amount> flow = graph_.edge_flows(edges);
-    const FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
+    FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
     is_torn_ = true;
     permute(levels_, rank);
     permute(excess_, rank);
     for (Vertex& v : strays_) v = rank[v];
     for (Slack& slack : slack_) slack.tail = rank[slack.tail];
-    graph_.lay_out(edges, flow, rank);
+    graph_.rearrange(edges, std::move(rank));
     if (graph_.is_indexed()) survey_cut(edges.interrupt);
     is_torn_ = false;
   }
@@ -231,6 +229,14 @@ class Pseudoflow {
     }
   }
 
+  void grow_at_once(Vertex nodes) {
+    graph_.reserve_nodes(nodes);
+    levels_.reserve(nodes);
+    excess_.reserve(nodes);
+    queue_.reserve(nodes);
+    grow(nodes);
+  }
+
   Sum room_at(Vertex terminal) const {
     Sum total{0};
     const Slice slice = graph_.slice(terminal);
@@ -253,6 +259,10 @@ class Pseudoflow {
     for (std::size_t i = 0; i < queue_.size(); ++i) {
       const Vertex v = queue_[i];
       interrupt.poll();
+      if (i + 16 < queue_.size()) {
+        graph_.prefetch_slice(queue_[i + 16]);
+        __builtin_prefetch(graph_.links(queue_[i + 8]).data());
+      }
       volume_of(v) += graph_.degree(v);
       for (const Link link : graph_.links(v)) {
         if (levels_[head_of(link)] != kUnplaced) continue;

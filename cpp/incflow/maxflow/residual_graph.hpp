@@ -17,6 +17,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/second_thread.hpp"
 
 namespace incflow::maxflow {
 
@@ -48,6 +49,19 @@ struct Slice {
   std::int32_t size() const { return end - begin; }
 };
 
+// How many free slots a fresh layout leaves after each slice: sixteenths of its size.
+struct Spare {
+  std::int64_t share = 0;
+  std::int64_t round = 0;
+
+  std::int32_t room_for(std::int32_t degree) const {
+    return degree + static_cast<std::int32_t>((degree * share + round) / 16);
+  }
+};
+
+// A pass over this many arcs pays for a second thread.
+inline constexpr std::int64_t kArcsForTwoThreads = 1 << 16;
+
 // The part of the graph that does not depend on the number type.
 class Adjacency {
  public:
@@ -68,6 +82,22 @@ class Adjacency {
   }
 
  protected:
+  // Drops every arc, and gives each node in turn a slice of so many, whose links are yet unwritten.
+  void make_slices(std::span<const std::int32_t> degrees, Spare spare) {
+    links_ = {};
+    slices_.resize_for_overwrite(degrees.size());
+    ArcIndex next = 0;
+    std::int64_t arcs = 0;
+    for (std::size_t v = 0; v < degrees.size(); next += spare.room_for(degrees[v++])) {
+      slices_[v] = {next, next + degrees[v]};
+      arcs += degrees[v];
+    }
+    num_arcs_ = arcs;
+    links_.reserve(next + kPadding);
+    if (next == arcs) links_.resize_for_overwrite(next);
+    links_.resize(next + kPadding, kFreeSlot);
+  }
+
   FlatArray<Link> links_{kPadding, kFreeSlot};
   FlatArray<Slice> slices_;
   std::int64_t num_arcs_ = 0;
@@ -92,11 +122,20 @@ class ResidualGraph : public Adjacency {
     const ArcIndex forth = open_slot(u);
     links_[forth] = 0;  // Taken, or v's slice might grow into it.
     fill(u, forth, v, open_slot(v), out, in);
+    num_arcs_ += 2;
   }
 
-  // As add_edge, into slots that reset() has set aside.
-  void refill_edge(Vertex u, Vertex v, const Sum& out, const Sum& in) {
-    fill(u, slices_[u].end++, v, slices_[v].end++, out, in);
+  // Writes an edge's arcs, at positions in the slices of its ends.
+  void fill(Vertex u, ArcIndex forth, Vertex v, ArcIndex back, const Sum& out, const Sum& in) {
+    links_[forth] = make_link(v, out, in);
+    links_[back] = make_link(u, in, out);
+    arcs_[forth] = {back, static_cast<Room>(out), static_cast<Room>(in)};
+    arcs_[back] = {forth, static_cast<Room>(in), static_cast<Room>(out)};
+  }
+
+  void prefetch_slot(ArcIndex arc) const {
+    __builtin_prefetch(links_.data() + arc);
+    prefetch_rooms(arc);
   }
 
   // `arc` leaves `tail`.
@@ -114,19 +153,57 @@ class ResidualGraph : public Adjacency {
     set_rooms(tail, arc, arcs_[arc].out - amount, arcs_[arc].in + amount);
   }
 
-  // Drops every edge, and sets aside room[v] slots for node v, in order of v.
-  void reset(std::span<const std::int32_t> room) {
-    links_ = {kPadding, kFreeSlot};
+  // Drops every edge, and makes slices of these sizes, all of which are to be filled.
+  void reset(std::span<const std::int32_t> degrees, Spare spare) {
     arcs_ = {};
-    slices_.resize(room.size());
-    ArcIndex next = 0;
-    for (std::size_t v = 0; v < room.size(); next += room[v++]) slices_[v] = {next, next};
-    extend(next);
-    num_arcs_ = 0;
+    make_slices(degrees, spare);
+    arcs_.resize_for_overwrite(links_.size());
+  }
+
+  std::size_t pool_bytes() const { return links_.size() * (sizeof(Link) + sizeof(Arc)); }
+
+  // Gives node v the number rank[v]. It holds the old pool beside the new one meanwhile.
+  void renumber(std::span<const Vertex> rank, Spare spare, Interrupt& interrupt) {
+    struct Move {
+      Vertex rank;
+      ArcIndex shift;
+    };
+    const Vertex nodes = num_nodes();
+    FlatArray<std::int32_t> degrees(nodes, 0);
+    FlatArray<ArcIndex> starts(nodes + kAhead, 0);
+    for (Vertex v = 0; v < nodes; ++v) {
+      degrees[rank[v]] = degree(v);
+      starts[rank[v]] = slice(v).begin;
+    }
+    const FlatArray<Link> links = std::move(links_);
+    const FlatArray<Arc> arcs = std::move(arcs_);
+    reset(degrees, spare);
+    FlatArray<Move> moves;
+    moves.resize_for_overwrite(nodes);
+    for (Vertex v = 0; v < nodes; ++v) moves[v] = {rank[v], slice(rank[v]).begin - starts[rank[v]]};
+    const auto copy = [&](Vertex first, Vertex last) {
+      return [&, first, last](Interrupt& own) {
+        for (Vertex v = first; v < last; ++v) {
+          own.poll(degrees[v] + 1);
+          __builtin_prefetch(links.data() + starts[v + kAhead]);
+          __builtin_prefetch(arcs.data() + starts[v + kAhead]);
+          const auto [begin, end] = slice(v);
+          for (ArcIndex to = begin, from = starts[v]; to < end; ++to, ++from) {
+            const Move move = moves[head_of(links[from])];
+            links_[to] = static_cast<Link>(move.rank) << 2U | (links[from] & (kRoomOut | kRoomIn));
+            arcs_[to] = {arcs[from].mate + move.shift, arcs[from].out, arcs[from].in};
+          }
+        }
+      };
+    };
+    SecondThread thread(interrupt, num_arcs_ >= kArcsForTwoThreads);
+    thread.run(copy(0, nodes / 2), copy(nodes / 2, nodes));
   }
 
  private:
   using Room = typename W::Room;
+
+  static constexpr Vertex kAhead = 8;
 
   struct Arc {
     ArcIndex mate;  // The opposite arc, whose rooms are these two exchanged.
@@ -137,14 +214,6 @@ class ResidualGraph : public Adjacency {
   static Link make_link(Vertex head, const Sum& out, const Sum& in) {
     return static_cast<Link>(head) << 2U | (out != Sum{0} ? kRoomOut : 0) |
            (in != Sum{0} ? kRoomIn : 0);
-  }
-
-  void fill(Vertex u, ArcIndex forth, Vertex v, ArcIndex back, const Sum& out, const Sum& in) {
-    links_[forth] = make_link(v, out, in);
-    links_[back] = make_link(u, in, out);
-    arcs_[forth] = {back, static_cast<Room>(out), static_cast<Room>(in)};
-    arcs_[back] = {forth, static_cast<Room>(in), static_cast<Room>(out)};
-    num_arcs_ += 2;
   }
 
   void extend(std::int32_t slots) {

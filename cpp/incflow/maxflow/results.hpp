@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -80,27 +81,46 @@ inline Remainders remainders(const Counts& flow, Interrupt& interrupt) {
   });
 }
 
-// The cut that puts the nodes on the given sides. Its edges are those that can carry flow out of
-// the source's side, or all that join the two sides.
+// Calls visit(edge, whether its first end is on the source's side) for the edges between the sides.
+template <class Visit>
+void for_each_crossing(const EdgeLog& log, std::span<const Side> sides, Interrupt& interrupt,
+                       Visit visit) {
+  for (Edge e = 0; e < log.size(); ++e) {
+    interrupt.poll();
+    const Side side = sides[log.node(log.u(e))];
+    if (side != sides[log.node(log.v(e))]) visit(e, side == kSourceSide);
+  }
+}
+
+// Of the cut that puts the nodes on the given sides, in units. Nothing if it is infinite. Calls
+// visit(edge, its capacity out of the source's side) for the edges between the sides.
+template <class Visit>
+std::optional<Big> capacity_of(const EdgeLog& log, const Scale& scale, std::span<const Side> sides,
+                               Interrupt& interrupt, Visit visit) {
+  return in_wide_enough(scale.sum_bits, [&]<class Int>(Int total) {
+    bool is_infinite = false;
+    for_each_crossing(log, sides, interrupt, [&](Edge e, bool is_forward) {
+      const Capacity across = is_forward ? log.capacity(e) : log.reverse(e);
+      visit(e, across);
+      if (!across.is_zero()) total += scale.units<Int>(across);
+      is_infinite = is_infinite || across.is_infinite();
+    });
+    return is_infinite ? std::nullopt : std::optional(Big{total});
+  });
+}
+
+// That cut, with the edges that can carry flow out of the source's side, or all between the sides.
 inline Cut cut_along(const EdgeLog& log, const Scale& scale, std::span<const Side> sides,
                      bool lists_all, Interrupt& interrupt) {
-  return in_wide_enough(scale.sum_bits, [&]<class Int>(Int total) {
-    Cut cut;
-    for (Vertex v = 0; v < log.num_vertices(); ++v) {
-      cut.on_source_side.push_back(sides[log.node(v)] == kSourceSide ? 1 : 0);
-    }
-    bool is_infinite = false;
-    for (Edge e = 0; e < log.size(); ++e) {
-      interrupt.poll();
-      if (cut.on_source_side[log.u(e)] == cut.on_source_side[log.v(e)]) continue;
-      const Capacity across = cut.on_source_side[log.u(e)] != 0 ? log.capacity(e) : log.reverse(e);
-      if (lists_all || !across.is_zero()) cut.edges.push_back(e);
-      total += scale.units<Int>(across);
-      is_infinite = is_infinite || across.is_infinite();
-    }
-    cut.capacity = is_infinite ? kUnbounded : Number::from(total, scale.unit, Round::kUp);
-    return cut;
+  Cut cut;
+  for (Vertex v = 0; v < log.num_vertices(); ++v) {
+    cut.on_source_side.push_back(sides[log.node(v)] == kSourceSide ? 1 : 0);
+  }
+  const auto total = capacity_of(log, scale, sides, interrupt, [&](Edge e, Capacity across) {
+    if (lists_all || !across.is_zero()) cut.edges.push_back(e);
   });
+  cut.capacity = total ? Number::from(*total, scale.unit, Round::kUp) : kUnbounded;
+  return cut;
 }
 
 // Splits a flow without cycles into at most one path per edge.

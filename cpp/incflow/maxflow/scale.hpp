@@ -30,6 +30,8 @@ struct Width {
   static_assert(sizeof(Sum) >= sizeof(Amount) && sizeof(Sum) >= 8);
 };
 
+using Narrow = Width<std::int32_t, std::int64_t, std::uint32_t>;
+
 // Requires factor >= 0, and that the product fits.
 template <class Int>
 Int times(Int x, std::int64_t factor) {
@@ -47,6 +49,7 @@ Int times(Int x, std::int64_t factor) {
 struct Scale {
   Unit unit;
   int infinity = 0;     // An infinite capacity stands as 2^infinity units. 0 if there is none.
+  int finite_bits = 0;  // Enough for any finite capacity.
   int amount_bits = 0;  // Enough for any capacity.
   int sum_bits = 0;     // Enough for eight times the sum of all capacities.
 
@@ -77,12 +80,13 @@ struct Scale {
 // The range of the capacities seen, from which the Scale follows. It never narrows.
 class CapacityRange {
  public:
-  // These two return whether anything that the range tells may have changed.
+  // This and add() return whether anything that the range tells may have changed.
   bool count_edge() { return std::has_single_bit(++edges_); }
+  void count_edges(std::uint64_t count) { edges_ += count; }
 
   // Requires that the common denominator stays within Unit::kMaxDenominator.
   bool add(Capacity capacity) {
-    if (capacity.is_integer() && low_ <= 0 && bit_length(capacity.word) <= high_) return false;
+    if (covers(capacity)) return false;
     return capacity.is_infinite() ? std::has_single_bit(++infinite_) : widen(capacity);
   }
 
@@ -95,6 +99,15 @@ class CapacityRange {
   bool feels_rounding(double amount) const {
     return least_rounded_ != kInfinity && 2 * amount >= least_rounded_;
   }
+
+  // Moves a bound outward, so that it holds for the capacities as they were before any rounding.
+  double widened(double bound, int sign) const {
+    if (!feels_rounding(bound) || bound == kInfinity) return bound;
+    const double least_steps =
+        static_cast<double>(edges_) * std::numeric_limits<double>::denorm_min();
+    return std::max(0.0, bound + sign * (bound * 0x1p-51 + least_steps));
+  }
+
   std::int64_t denominator() const { return denominator_; }
 
   // The unit's exponent and the stand-in for infinity move in steps, since each move costs a pass
@@ -103,8 +116,9 @@ class CapacityRange {
     Scale scale;
     if (high_ != kNoHigh) {
       scale.unit = {std::max(low_ & ~7, kLeastExponent), denominator_};
-      scale.amount_bits = high_ - scale.unit.exponent + bit_length(denominator_ - 1);
+      scale.finite_bits = high_ - scale.unit.exponent + bit_length(denominator_ - 1);
     }
+    scale.amount_bits = scale.finite_bits;
     int total_bits = scale.amount_bits + bit_length(static_cast<std::int64_t>(edges_));
     if (infinite_ > 0) {
       scale.infinity = (total_bits + 5) & ~3;
@@ -132,7 +146,16 @@ class CapacityRange {
  private:
   static constexpr int kNoHigh = std::numeric_limits<int>::min();
 
-  bool widen(Capacity capacity) {
+  // A quick test, which may miss.
+  bool covers(Capacity capacity) const {
+    if (capacity.tag != 0) return false;
+    if (!capacity.is_double()) return capacity.word <= quiet_integers_;
+    if (!has_doubles_ || capacity.is_infinite()) return false;
+    const auto [mantissa, exponent] = capacity.numerator();
+    return mantissa == 0 || (exponent >= low_ && exponent + bit_length(mantissa) <= high_);
+  }
+
+  [[gnu::noinline]] bool widen(Capacity capacity) {
     const CapacityRange before = *this;
     has_doubles_ = has_doubles_ || capacity.is_double();
     has_fractions_ = has_fractions_ || capacity.is_fraction();
@@ -147,6 +170,9 @@ class CapacityRange {
       high_ = std::max(high_, exponent + bit_length(mantissa) - bit_length(below) + 1);
       if (below != 1 && below != denominator_) denominator_ = std::lcm(denominator_, below);
     }
+    if (low_ <= 0 && high_ > 0) {
+      quiet_integers_ = std::numeric_limits<std::int64_t>::max() >> std::max(0, 63 - high_);
+    }
     return *this != before;
   }
 
@@ -154,6 +180,7 @@ class CapacityRange {
   int low_ = std::numeric_limits<int>::max();
   int high_ = kNoHigh;
   std::int64_t denominator_ = 1;
+  std::int64_t quiet_integers_ = 0;  // The integers up to this one lie within the range.
   std::uint64_t edges_ = 0;
   std::uint64_t infinite_ = 0;
   double least_rounded_ = kInfinity;  // The power of two at or below the least rounded capacity.

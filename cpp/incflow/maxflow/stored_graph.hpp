@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -15,6 +16,7 @@
 #include "incflow/maxflow/edge_log.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/second_thread.hpp"
 
 namespace incflow::maxflow {
 
@@ -38,6 +40,11 @@ class StoredGraph : public ResidualGraph<W> {
   void append_node() {
     slots_.push_back(num_nodes());
     this->add_node();
+  }
+
+  void reserve_nodes(Vertex nodes) {
+    slots_.reserve(nodes);
+    this->slices_.reserve(nodes);
   }
 
   // Takes the log's next edge, as yet without arcs.
@@ -94,26 +101,34 @@ class StoredGraph : public ResidualGraph<W> {
     return 6 * closed_arcs_ > pass || std::cmp_greater(notes, 2 * pass);
   }
 
-  // Stores these edges, with this flow, and no free slots.
+  // Stores these edges with no free slots, and this flow on the first of them.
   void lay_out(const Edges& edges, std::span<const Amount> flow) {
-    refill(edges, flow, count_arcs(edges));
+    SecondThread thread(edges.interrupt, 2 * std::int64_t{edges.count} >= kArcsForTwoThreads);
+    refill(edges, flow, count_arcs(edges, thread), {}, thread);
   }
 
-  // Stores the edges held, with this flow, and with stored node v as rank[v]. Half of the free
-  // slots go to the slices now, and half to those that will move.
-  void lay_out(const Edges& edges, std::span<const Amount> flow, std::span<const Vertex> rank) {
-    for (Vertex& v : slots_) v = rank[v];
-    FlatArray<std::int32_t> room(num_nodes(), 0);
-    for (Vertex v = 0; v < num_nodes(); ++v) room[rank[v]] = degree(v);
-    if (closed_arcs_ > 0) room = count_arcs(edges);
+  // Stores the edges held afresh, with stored node v as rank[v]. Half of the free slots go to the
+  // slices now, and half to those that will move. Copying the arcs is quicker than replaying the
+  // log, but takes their memory twice.
+  void rearrange(const Edges& edges, FlatArray<Vertex> rank) {
     const std::int64_t arcs = num_arcs() - closed_arcs_;
     const std::int64_t share = std::min<std::int64_t>(6, 8 * spare_slots(arcs) / (arcs + 1));
-    const int round = share == 6 ? 15 : 0;
-    for (std::int32_t& size : room) size += static_cast<std::int32_t>((size * share + round) / 16);
-    refill(edges, flow, room);
+    const Spare spare{share, share == 6 ? 15 : 0};
+    const bool copies = closed_arcs_ == 0 && this->pool_bytes() <= kMostBytesCopied;
+    const FlatArray<Amount> flow = copies ? FlatArray<Amount>() : edge_flows(edges);
+    for (Vertex& v : slots_) v = rank[v];
+    if (copies) return this->renumber(rank, spare, edges.interrupt);
+    rank = {};
+    SecondThread thread(edges.interrupt, arcs >= kArcsForTwoThreads);
+    refill(edges, flow, count_arcs(edges, thread), spare, thread);
   }
 
  private:
+  using Counters = FlatArray<std::int32_t>;
+
+  static constexpr std::size_t kMostBytesCopied = std::size_t{100} << 20U;
+  static constexpr Edge kAhead = 12;
+
   // Free slots save moving slices and rebuilding. A large graph gets what is left of 100 bytes an
   // edge, and so fewer when it has many nodes.
   std::int64_t spare_slots(std::int64_t arcs) const {
@@ -121,26 +136,92 @@ class StoredGraph : public ResidualGraph<W> {
     return std::max({left, arcs / 6, std::min(2 * arcs + 4096, (std::int64_t{1} << 23) - arcs)});
   }
 
-  FlatArray<std::int32_t> count_arcs(const Edges& edges) const {
-    FlatArray<std::int32_t> degrees(num_nodes(), 0);
-    edges.for_each([&](Edge, const ScaledEdge<Amount>& edge) {
-      ++degrees[slots_[edge.u]];
-      ++degrees[slots_[edge.v]];
-    });
-    return degrees;
+  // Where two threads split the edges: at the start of a piece.
+  static Edge middle(const Edges& edges) { return edges.count / 2 / Edges::kPiece * Edges::kPiece; }
+
+  // By stored node. The old arcs go first, to make room.
+  Counters count_arcs(const Edges& edges, SecondThread& thread) {
+    this->reset(Counters(num_nodes(), 0), {});
+    std::array<Counters, 2> halves{Counters(num_nodes(), 0), Counters(num_nodes(), 0)};
+    const auto count = [&](Counters& degrees, Edge first, Edge last) {
+      return [&edges, &degrees, first, last](Interrupt& own) {
+        typename Edges::Piece piece;
+        for (Edge at = first; at < last; at += Edges::kPiece) {
+          own.poll(Edges::kPiece);
+          for (const auto& edge : std::span(piece).first(edges.read(at, piece))) {
+            if (!edge.is_open()) continue;
+            ++degrees[edge.u];
+            ++degrees[edge.v];
+          }
+        }
+      };
+    };
+    thread.run(count(halves[0], 0, middle(edges)), count(halves[1], middle(edges), edges.count));
+    for (Vertex v = 0; v < num_nodes(); ++v) halves[1][v] += halves[0][v];
+    for (Vertex v = 0; v < num_nodes(); ++v) halves[0][slots_[v]] = halves[1][v];
+    return std::move(halves[0]);
   }
 
-  void refill(const Edges& edges, std::span<const Amount> flow,
-              std::span<const std::int32_t> room) {
-    this->reset(room);
+  // One thread fills each slice from its start, and the other from its end, last edge first.
+  void refill(const Edges& edges, std::span<const Amount> flow, Counters degrees, Spare spare,
+              SecondThread& thread) {
+    this->reset(degrees, spare);
     closed_arcs_ = 0;
     offsets_ = {is_indexed_ ? static_cast<std::size_t>(edges.count) : 0, kNone};
-    edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
-      const Vertex u = slots_[edge.u];
-      const Sum carried = flow[e];
-      if (is_indexed_) offsets_[e] = degree(u);
-      this->refill_edge(u, slots_[edge.v], edge.capacity - carried, edge.reverse + carried);
-    });
+    Counters fronts = std::move(degrees);
+    Counters backs;
+    backs.resize_for_overwrite(num_nodes());
+    for (Vertex v = 0; v < num_nodes(); ++v) {
+      fronts[v] = slice(slots_[v]).begin;
+      backs[v] = slice(slots_[v]).end - 1;
+    }
+    thread.run(
+        [&](Interrupt& own) {
+          for (Edge at = 0; at < middle(edges); at += Edges::kPiece) {
+            own.poll(Edges::kPiece);
+            fill_piece(edges, flow, at, fronts.data(), 1);
+          }
+        },
+        [&](Interrupt& own) {
+          const Edge last = edges.count / Edges::kPiece * Edges::kPiece;
+          for (Edge at = last; at >= middle(edges); at -= Edges::kPiece) {
+            own.poll(Edges::kPiece);
+            fill_piece(edges, flow, at, backs.data(), -1);
+          }
+        });
+  }
+
+  // next[node] is where its next arc goes, and moves by `step`. All positions are found first, so
+  // that their memory can be fetched ahead.
+  [[gnu::noinline]] void fill_piece(const Edges& edges, std::span<const Amount> flow, Edge first,
+                                    ArcIndex* next, int step) {
+    struct Place {
+      Edge at;
+      ArcIndex forth;
+      ArcIndex back;
+    };
+    typename Edges::Piece piece;
+    std::array<Place, Edges::kPiece> places;
+    const Edge size = edges.read(first, piece);
+    Edge open = 0;
+    for (Edge done = 0, at = step > 0 ? 0 : size - 1; done < size; ++done, at += step) {
+      ScaledEdge<Amount>& edge = piece[at];
+      if (!edge.is_open()) continue;
+      places[open++] = {at, std::exchange(next[edge.u], next[edge.u] + step),
+                        std::exchange(next[edge.v], next[edge.v] + step)};
+      edge.u = slots_[edge.u];
+      edge.v = slots_[edge.v];
+    }
+    for (Edge i = 0; i < open; ++i) {
+      const Place& ahead = places[std::min(i + kAhead, open - 1)];
+      this->prefetch_slot(ahead.forth);
+      this->prefetch_slot(ahead.back);
+      const auto [at, forth, back] = places[i];
+      const ScaledEdge<Amount>& edge = piece[at];
+      const Sum carried = std::cmp_less(first + at, flow.size()) ? flow[first + at] : Amount{0};
+      if (is_indexed_) offsets_[first + at] = forth - slice(edge.u).begin;
+      this->fill(edge.u, forth, edge.v, back, edge.capacity - carried, edge.reverse + carried);
+    }
   }
 
   FlatArray<Vertex> slots_;

@@ -1,0 +1,97 @@
+// What is left of a maximum-flow problem, rounded down to 32-bit integers, and its solution.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "incflow/graph/ids.hpp"
+#include "incflow/maxflow/edge_log.hpp"
+#include "incflow/maxflow/exact_network.hpp"
+#include "incflow/maxflow/results.hpp"
+#include "incflow/maxflow/rounds/bits.hpp"
+#include "incflow/support/flat_array.hpp"
+#include "incflow/support/interrupt.hpp"
+
+namespace incflow::maxflow {
+
+// A sum of doubles >= 0, made an upper bound on the sum of the numbers that they round.
+inline double safely_above(double sum) { return sum * (1 + 0x1p-20); }
+
+// Each direction of an edge truly has room for its capacity here, in `unit`, plus its *rest*: the
+// bits below that unit of the original edge's capacity.
+struct NarrowRound {
+  // The first round, on all of a log.
+  static NarrowRound of(const EdgeLog& log, const Unit& unit, Interrupt& interrupt) {
+    const bool is_scalable = unit.denominator == 1 && std::abs(unit.exponent) < 1000;
+    const double factor = std::ldexp(1, -unit.exponent);
+    const auto rounded = [&](Capacity capacity) -> Capacity {
+      if (capacity.is_zero()) return {};
+      if (!is_scalable || !capacity.is_double()) {
+        return {Bits(capacity, unit.denominator).units(unit.exponent)};
+      }
+      return {static_cast<std::int64_t>(std::min<double>(capacity.rounded_up() * factor, kAmple))};
+    };
+    NarrowRound round{.unit = unit, .count = log.size()};
+    const auto edge_at = [&](std::size_t i) -> EdgeLog::Entry {
+      const auto e = static_cast<Edge>(i);
+      const Capacity forth = rounded(log.capacity(e));
+      return {log.node(log.u(e)), log.node(log.v(e)), forth,
+              log.is_directed() ? rounded(log.reverse(e)) : forth};
+    };
+    in_pieces(log.size(), edge_at, interrupt,
+              [&](auto piece, std::size_t to_come) { round.edges.append(piece, to_come); });
+    return round;
+  }
+
+  // Goes on from the last solve, if there was one. Returns the arcs scanned.
+  std::int64_t solve(double ratio, Interrupt& interrupt) {
+    if (!network) {
+      network.emplace(edges, Scale{.unit = {}, .amount_bits = 31, .sum_bits = 63}, Start{},
+                      interrupt);
+      network->catch_up(edges, interrupt);
+    }
+    if (!network->meets(ratio)) network->solve(edges, ratio, interrupt);
+    sides = network->stored_cut(edges);
+    return network->take_work();
+  }
+
+  std::int64_t value() const { return static_cast<std::int64_t>(network->bounds().lower.whole); }
+
+  // A true flow of that value.
+  Counts flow(Interrupt& interrupt) const {
+    const Counts counts = network->flow(edges, interrupt);
+    return {unit, counts.bits(), counts.words()};
+  }
+
+  Edge origin(Edge e) const { return origins.empty() ? e : origins[e]; }
+
+  Bits rest(const EdgeLog& log, Edge e, bool is_forward) const {
+    const Capacity capacity = is_forward ? log.capacity(origin(e)) : log.reverse(origin(e));
+    return Bits(capacity, unit.denominator).below(unit.exponent);
+  }
+
+  // After an exact solve, the rests on its cut, in units and rounded up: no more can still flow.
+  double gap(const EdgeLog& log, Interrupt& interrupt) const {
+    double sum = 0;
+    for_each_crossing(edges, sides, interrupt, [&](Edge e, bool is_forward) {
+      if (e < count) sum += rest(log, e, is_forward).real(unit.exponent);
+    });
+    return safely_above(sum);
+  }
+
+  Unit unit;
+  Edge count = 0;                    // The edges after so many stand for `excess`.
+  EdgeLog edges{1, 1};               // Their ends are nodes.
+  FlatArray<Edge> origins{};         // By edge, its number in the log. Empty in the first round.
+  FlatArray<std::int64_t> excess{};  // By node, from the flows of earlier rounds. May be short.
+  std::optional<ExactNetwork<Narrow>> network{};
+  std::vector<Side> sides{};  // The network's cut, by node.
+};
+
+}  // namespace incflow::maxflow
