@@ -308,6 +308,11 @@ def test_replay(window):
         incflow.replay(edges, "s", "t", problem="resistance", vertex_capacity=1)
 
 
+def test_one_number_spares_the_terminals_of_each_pair():
+    traces = incflow.track_pairs(PATH, [("s", "t"), ("a", "b")], eps=0, vertex_capacity=2)
+    assert [trace.lower.tolist() for trace in traces] == [[0, 0, 2], [0, 9, 9]]
+
+
 def stored():
     limits = {"a": Decimal("1.5"), "s": 7, "later": 1}
     net = IncrementalMaxFlow("s", "t", eps=0, threshold=3, vertex_capacity=limits)
