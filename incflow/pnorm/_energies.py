@@ -12,10 +12,8 @@ from typing import Any, TypeAlias
 
 import gmpy2
 import numpy as np
-from numpy.typing import NDArray
 
 from incflow._base.checks import exact_number
-from incflow._base.stopping import pieces
 
 Parts: TypeAlias = tuple[float, int]
 
@@ -23,7 +21,6 @@ _DOWN = gmpy2.context(round=gmpy2.RoundDown)
 _UP = gmpy2.context(round=gmpy2.RoundUp)
 _DEFAULT_TOLERANCE = 1e-6
 _DEFAULT_EPS = 0.1
-_LEAST_NORMAL, _MOST_NORMAL = -1021, 1024  # Exponents of floats, as `frexp` gives them.
 
 
 def to_mpfr(parts: Parts) -> Any:
@@ -63,38 +60,6 @@ def read_eps(eps: Any, threshold: Any) -> Parts | None:
 def rounded_outward(lower: Any, upper: Any) -> tuple[Any, Any]:
     """To the 53 bits of the core's own bounds."""
     return _DOWN.plus(lower), _UP.plus(upper)
-
-
-def bound_columns(
-    mantissas: NDArray[np.float64], exponents: NDArray[np.int64], *, exact: bool
-) -> list[NDArray[Any]]:
-    """From the core's rows of lower and upper bounds, floats rounded outward.
-
-    With `exact`, columns of `mpfr` if a bound is beyond the normal floats.
-    """
-    sides = zip(mantissas.T, exponents.T, (-1, 1), strict=True)
-    if exact and ((exponents < _LEAST_NORMAL) | (exponents > _MOST_NORMAL)).any():
-        return [_exact_column(mantissa, exponent) for mantissa, exponent, _ in sides]
-    return [_rounded_column(*side) for side in sides]
-
-
-def _exact_column(mantissas: NDArray[np.float64], exponents: NDArray[np.int64]) -> NDArray[Any]:
-    column = np.empty(len(mantissas), object)
-    for rows in pieces(len(column)):
-        parts = zip(mantissas[rows].tolist(), exponents[rows].tolist(), strict=True)
-        column[rows] = list(map(to_mpfr, parts))
-    return column
-
-
-def _rounded_column(
-    mantissas: NDArray[np.float64], exponents: NDArray[np.int64], direction: int
-) -> NDArray[Any]:
-    shifts = exponents.clip(-2 * _MOST_NORMAL, 2 * _MOST_NORMAL).astype(np.int32)
-    with np.errstate(all="ignore"):
-        column: NDArray[Any] = np.ldexp(mantissas, shifts)
-        is_short = direction * np.ldexp(column, -shifts) < direction * mantissas
-        column[is_short] = np.nextafter(column[is_short], direction * math.inf)
-    return column + 0.0  # Turns -0.0 into 0.0.
 
 
 def is_within(lower: Any, upper: Any, rtol: float) -> bool:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from incflow.certificate import PNormCertificate
 from incflow.graphs import edge_table
+from incflow.graphs.vertex_table import flow_through, vertex_table
+from incflow.pnorm._columns import exact_numbers
 from incflow.pnorm._energies import to_mpfr
 
 
@@ -18,6 +21,13 @@ def potentials_by_label(held: PNormCertificate) -> dict[Any, Any]:
 
 def flow_table(held: PNormCertificate) -> dict[str, NDArray[Any]]:
     return edge_table(held.labels, held.u, held.v, g=held.g, r=held.r, w=held.w, flow=held.flow)
+
+
+def vertex_flow_table(held: PNormCertificate) -> dict[str, NDArray[Any]]:
+    mantissas, exponents = np.frexp(held.potentials)
+    potential = exact_numbers(mantissas, exponents.astype(np.int64) + held.potential_exponent)
+    flow = flow_through(len(held.labels), held.u, held.v, held.flow)
+    return vertex_table(held.labels, flow, potential=potential)
 
 
 def summarise(p: float, lower: Any, upper: Any) -> str:

@@ -17,7 +17,7 @@ from incflow.graphs import edges_for, find_vertex, remark_on_labels
 from incflow.pnorm._arguments import check_p, read_demand, reciprocals
 from incflow.pnorm._energies import is_within
 from incflow.pnorm._tolls import proved
-from incflow.pnorm._views import flow_table, potentials_by_label, summarise
+from incflow.pnorm._views import flow_table, potentials_by_label, summarise, vertex_flow_table
 from incflow.pnorm.tracker import IncrementalPNormFlow
 
 
@@ -53,6 +53,14 @@ class PNormFlow:
     def table(self) -> dict[str, NDArray[Any]]:
         """The columns u, v, g, r, w and flow, as pandas and Polars take them."""
         return flow_table(self.certificate())
+
+    def vertex_table(self) -> dict[str, NDArray[Any]]:
+        """The columns vertex, flow and potential, with a row for each vertex.
+
+        `flow` is the larger of the vertex's inflow and outflow, loops apart. The potentials are
+        floats, or `mpfr` if one is beyond their range.
+        """
+        return vertex_flow_table(self._certificate)
 
     def certificate(self) -> PNormCertificate:
         """The edges, the flow and the potentials, from which `incflow.verify` proves the bounds."""

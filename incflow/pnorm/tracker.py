@@ -18,9 +18,10 @@ from incflow.certificate import PNormCertificate
 from incflow.errors import ToleranceError, warn
 from incflow.pnorm import _state, _tolls
 from incflow.pnorm._arguments import Demand, check_p, read_demand
-from incflow.pnorm._energies import bound_columns, is_within, read_eps, threshold_and_goal, to_mpfr
+from incflow.pnorm._columns import exact_numbers, outer_floats
+from incflow.pnorm._energies import is_within, read_eps, threshold_and_goal, to_mpfr
 from incflow.pnorm._free_edges import FreeEdges
-from incflow.pnorm._views import flow_table, potentials_by_label, summarise
+from incflow.pnorm._views import flow_table, potentials_by_label, summarise, vertex_flow_table
 from incflow.trace import Trace
 
 R = TypeVar("R")
@@ -161,7 +162,8 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
         bounds = self._insert_checked(functools.partial(self._follow, trace), u, v, g, r, w)
         if not trace:
             return None
-        lower, upper = bound_columns(*bounds, exact=self._settings["eps"] is not None)
+        to_numbers = outer_floats if self._settings["eps"] is None else exact_numbers
+        lower, upper = to_numbers(*bounds).T.copy()
         threshold = self._settings["threshold"] and to_mpfr(self._settings["threshold"])
         return Trace(lower, upper, first, "energy", threshold, self._core.reached_at)
 
@@ -300,6 +302,10 @@ class IncrementalPNormFlow(Tracker["core._Core"]):
     def table(self) -> dict[str, NDArray[Any]]:
         """The columns u, v, g, r, w and flow, as pandas and Polars take them."""
         return flow_table(self.certificate())
+
+    def vertex_table(self) -> dict[str, NDArray[Any]]:
+        """The columns vertex, flow and potential, as for `PNormFlow.vertex_table`."""
+        return vertex_flow_table(self.certificate())
 
     @settled
     def certificate(self) -> PNormCertificate:

@@ -60,6 +60,30 @@ def test_results_go_by_label():
     assert "<= energy <= 1.5, 2 edges, 3 vertices" in repr(small_net())
 
 
+@pytest.mark.parametrize(("p", "kind"), [(2, float), (4096, object)])
+def test_the_vertex_table(p, kind):
+    graph = ["s", "s", "a", (1, 2), "x", "a"], ["a", (1, 2), "t", "t", "y", "a"]
+    net = incflow.IncrementalPNormFlow(UNIT, p=p, eps=1e-6)
+    assert net.vertex_table()["flow"].tolist() == [0, 0]
+    net.add_edges(*graph)
+    for solution in net, incflow.pnorm_flow(graph, UNIT, p=p):
+        table = solution.vertex_table()
+        assert list(table) == ["vertex", "flow", "potential"]
+        assert table["vertex"].tolist() == net.vertices()
+        assert table["flow"] == pytest.approx([1, 1, 0.5, 0.5, 0, 0], abs=1e-3)
+        assert table["potential"].dtype == kind
+        assert table["potential"].tolist() == list(solution.potentials().values())
+
+
+def test_a_threshold_alone_rounds_a_trace_outward():
+    for w, bounds in (1e200, (math.nextafter(math.inf, 0), math.inf)), (1e-200, (0, math.ulp(0))):
+        threshold = gmpy2.mpfr(w) ** 4 * 0.9
+        trace = incflow.IncrementalPNormFlow(UNIT, p=4, threshold=threshold).add_edges(
+            "s", ["t"], w=w
+        )
+        assert (trace.lower[0], trace.upper[0]) == bounds
+
+
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
