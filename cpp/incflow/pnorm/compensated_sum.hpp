@@ -14,7 +14,7 @@ static_assert(FLT_EVAL_METHOD == 0, "each operation must round to a double: use 
 inline constexpr double kRoundoff = 0x1p-53;
 
 // What rounding drops from a + b, exactly (Knuth's two-sum).
-inline double sum_remainder(double a, double b) {
+[[gnu::always_inline]] inline double sum_remainder(double a, double b) {
   a = rounded(a);
   b = rounded(b);
   const double sum = a + b;
@@ -24,7 +24,7 @@ inline double sum_remainder(double a, double b) {
 
 class CompensatedSum {
  public:
-  void add(double term) {
+  [[gnu::always_inline]] void add(double term) {
     term = rounded(term);
     add_low(sum_remainder(high_, term));
     high_ += term;
@@ -48,7 +48,7 @@ class CompensatedSum {
   double error() const { return 2 * lost_; }
 
  private:
-  void add_low(double term) {
+  [[gnu::always_inline]] void add_low(double term) {
     lost_ += std::abs(sum_remainder(low_, term));
     low_ += term;
   }

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "incflow/pnorm/edge_cost.hpp"
 #include "incflow/pnorm/power.hpp"
@@ -89,16 +90,21 @@ class Conjugates {
     std::copy_n(goal_.begin(), count, root_.begin());
     raise_all(root_, count, 1 / (p - 1));
     for (int j = 0; j < count; ++j) root_[j] = std::min(root_[j], goal_[j] / linear_[j]);
-    bool moving = true;
-    for (int round = 0; moving && round < kMaxRounds; ++round) {
-      std::copy_n(root_.begin(), count, bend_.begin());
-      raise_all(bend_, count, p - 2);
-      moving = false;
-      for (int j = 0; j < count; ++j) {
+    std::array<int, kBlockSize> moving;  // Most edges settle in a round or two.
+    std::iota(moving.begin(), moving.begin() + count, 0);
+    Block bends;
+    for (int round = 0; count > 0 && round < kMaxRounds; ++round) {
+      for (int k = 0; k < count; ++k) bends[k] = root_[moving[k]];
+      raise_all(bends, count, p - 2);
+      int left = 0;
+      for (int k = 0; k < count; ++k) {
+        const int j = moving[left] = moving[k];
+        bend_[j] = bends[k];
         const double surplus = (linear_[j] + bend_[j]) * root_[j] - goal_[j];
         root_[j] = std::max(root_[j] - surplus / (linear_[j] + (p - 1) * bend_[j]), 0.0);
-        moving |= surplus > 1e-9 * goal_[j];
+        left += surplus > 1e-9 * goal_[j] ? 1 : 0;
       }
+      count = left;
     }
   }
 
