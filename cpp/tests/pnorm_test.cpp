@@ -1,4 +1,6 @@
 // The p-norm kernels against long doubles, and the refinement loop against closed forms.
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <stdexcept>
@@ -159,7 +161,7 @@ void streams_agree_with_one_solve(Random& random, double p, bool with_gradient) 
 }
 
 // Whichever allocation fails, the bounds hold for the edges that are in, and the stream goes on.
-void memory_runs_out_anywhere(Random& random, bool with_gradient, bool in_bulk) {
+void memory_runs_out_anywhere(Random& random, bool with_gradient, bool in_bulk, double eps) {
   std::vector<PNormEdge> edges = mixed_edges(random, 4, with_gradient);
   edges.push_back({0, 4, 0, 0, Wide::kInfinity});
   const std::vector<double> demand{-0.3, 0, 0.1, 0.2};
@@ -188,8 +190,10 @@ void memory_runs_out_anywhere(Random& random, bool with_gradient, bool in_bulk) 
     CHECK(net.refinement().network().num_vertices() == truth.refinement().network().num_vertices());
     if (net.pending()) return;
     CHECK(net.reached_at() ? net.upper() <= goal : net.lower() > threshold);
+    if (std::isinf(eps) || !net.refinement().routable()) return;
+    CHECK(net.upper() - net.lower() <= std::min(abs(net.lower()), abs(net.upper())) * eps);
   };
-  const auto make = [&] { return Tracker(demand, 5, threshold, goal, 0); };
+  const auto make = [&] { return Tracker(demand, 5, threshold, goal, 0, {}, Wide(eps)); };
   Tracker untroubled = make();
   go_on(untroubled);
   std::int64_t second_failure = 0;
@@ -203,6 +207,21 @@ void memory_runs_out_anywhere(Random& random, bool with_gradient, bool in_bulk) 
     CHECK(net.edges().back().v == 4 && std::isinf(net.edges().back().w));
   };
   CHECK(tests::fail_each_allocation(make, go_on, inspect) > 100);
+}
+
+// Each rise of both ends rounds the potentials' difference anew.
+void rounding_on_a_free_edge_forces_few_passes(Random& random) {
+  PNormNetwork network({-1, 0, 1});
+  network.insert(0, 1, {0.1, 0, 0});
+  network.insert(1, 2, {0, 0, 1});
+  DualWitness dual(network, EnergyUnit(2, 0), {0, 0.1, 2.1});
+  int passes = 0;
+  for (int round = 0; round < 4000; ++round) {
+    const double rise = random.uniform() - dual.potentials()[0];
+    passes += dual.raise(network, std::array{0, 1, 2}, std::array{rise, rise, rise}) ? 1 : 0;
+    CHECK(dual.bound() <= Wide(1.1) && dual.bound() > Wide(1.1 - 1e-9));
+  }
+  CHECK(passes > 0 && passes < 30);
 }
 
 // Two wide paths with unit rungs between them, so the maximum flow is the number of rungs.
@@ -245,7 +264,8 @@ int main() {
       streams_agree_with_one_solve(random, p, with_gradient);
     }
   }
-  memory_runs_out_anywhere(random, false, false);
-  memory_runs_out_anywhere(random, true, true);
+  memory_runs_out_anywhere(random, false, false, 0.5);
+  memory_runs_out_anywhere(random, true, true, Wide::kInfinity);
+  rounding_on_a_free_edge_forces_few_passes(random);
   the_detector_fires_when_the_flow_has_grown();
 }

@@ -110,6 +110,15 @@ def test_a_vast_toll_on_an_idle_edge(trace):
     check_proof(net)
 
 
+@pytest.mark.parametrize(("seed", "p"), [(102, 4096), (327, 65536)])
+def test_costs_at_a_very_large_p(seed, p):
+    edges = random_edges(seed, 7, 18, orders=1 + 2 * (seed % 2), zeros=0.2)
+    net = incflow.IncrementalPNormFlow(random_demand(seed, 7), p=p)
+    net.add_edges(*edges)
+    check_gap(net.lower, net.upper, 0.1)
+    check_proof(net)
+
+
 def test_an_eps_out_of_reach_is_an_error():
     net = incflow.IncrementalPNormFlow(UNIT, p=4, eps=1e-17)
     with pytest.raises(incflow.ToleranceError):

@@ -145,7 +145,7 @@ class IncrementalPNormFlow {
     std::vector<double> witness;
     if (claim) witness.assign(refinement_.potentials().begin(), refinement_.potentials().end());
     restored_lower_.reset();
-    const bool met = guarded([&] { return refinement_.refine(done, stats_, interrupt); });
+    const bool met = guarded([&] { return refine(done, interrupt); });
     if (claim && lower() < *claim && std::ranges::equal(witness, refinement_.potentials())) {
       restored_lower_ = claim;
     }
@@ -226,6 +226,16 @@ class IncrementalPNormFlow {
     reopen();
   }
 
+  // The many short solves that eps asks for can leave refinement at a large p with a flow that is
+  // far from the best, where its steps are too short. A fresh start gets past that.
+  template <class Done>
+  bool refine(Done done, Interrupt& interrupt) {
+    if (refinement_.refine(done, stats_, interrupt)) return true;
+    if (!gap_.is_finite() || !refinement_.routable()) return false;
+    refinement_.start_over();
+    return refinement_.refine(done, stats_, interrupt);
+  }
+
   // Tells whether the bounds have come within eps.
   bool narrow(Interrupt& interrupt) {
     if (is_within_eps()) return true;
@@ -233,7 +243,7 @@ class IncrementalPNormFlow {
     return guarded([&] {
       refinement_.repair(gap_.least_lower(bounds()), stats_, interrupt);
       const auto done = [&] { return gap_.holds_well(bounds()); };
-      if (!is_within_eps() && !refinement_.refine(done, stats_, interrupt)) {
+      if (!is_within_eps() && !refine(done, interrupt)) {
         gap_.note_stall(bounds());
       }
       return is_within_eps();
@@ -256,7 +266,7 @@ class IncrementalPNormFlow {
     guarded([&] {
       if (upper() <= goal_) return;
       if (!reached_at_ && refinement_.repair(*threshold_, stats_, interrupt)) return;
-      refinement_.refine(done, stats_, interrupt);
+      refine(done, interrupt);
     });
     pending_ = false;
   }

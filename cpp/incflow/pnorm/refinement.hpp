@@ -136,6 +136,13 @@ class Refinement {
     return true;
   }
 
+  // Makes the next refine() climb all stages from a plain routing. The bounds stay. Requires a
+  // routable demand.
+  void start_over() {
+    descent_.restart(network_, 2);
+    keep_flow_if_better();
+  }
+
   // Refinement goes on from this nearly feasible flow. It becomes the witness if it is better.
   void offer_flow(std::span<const double> flow) {
     if (!routable()) return;
@@ -184,8 +191,7 @@ class Refinement {
   }
 
   void start() {
-    descent_.restart(network_, 2);
-    keep_flow_if_better();
+    start_over();
     const EnergyUnit unit(p_, upper_.exponent());
     std::vector<double> potentials(network_.num_vertices());
     align_free_edges(network_, unit, potentials);
@@ -203,10 +209,7 @@ class Refinement {
   // Falls back to a stage at which the bounds are only a few bits apart.
   void take_in_growth() {
     grown_ = false;
-    if (descent_.energy().convex == Wide() || free_edges_give_a_better_start()) {
-      descent_.restart(network_, 2);
-      return keep_flow_if_better();
-    }
+    if (descent_.energy().convex == Wide() || free_edges_give_a_better_start()) return start_over();
     const double bits = bits_between_bounds();
     double stage = descent_.stage();
     while (stage > 2 && stage * bits > kStageBits * p_) stage = std::max(2.0, stage / 2);
