@@ -10,13 +10,14 @@ import gmpy2
 
 import incflow
 from bench.pnorm_peer import least_norm
-from bench.report import Settings, require, table, timed
+from bench.report import Settings, power, require, table, timed
 from bench.streams import FAMILIES, SINK, SOURCE, Stream
 from incflow.pnorm import IncrementalPNormFlow, PNormFlow, pnorm_flow
 
 Rows = Iterator[list[object]]
 
 UNIT = {SOURCE: -1.0, SINK: 1.0}
+_EPS = 0.1
 
 
 def _solve(stream: Stream, p: float) -> PNormFlow:
@@ -26,23 +27,40 @@ def _solve(stream: Stream, p: float) -> PNormFlow:
 
 
 def _beside_cvxpy(m: int) -> Rows:
-    for family in "grid", "sparse":
+    for family, p in ("grid", 4), ("grid", 32), ("sparse", 4):
         stream = FAMILIES[family](m, 0)
-        for p in 4, 32:
-            ours, result = timed(partial(_solve, stream, p), repeats=9)
-            peer = partial(least_norm, stream.u, stream.v, 1 / stream.capacity, UNIT, p)
-            theirs, norm = timed(peer, repeats=2)
-            require(abs(gmpy2.root(result.value, p) / norm - 1) < 1e-3, "CVXPY disagrees")
-            incflow.verify(result.certificate())
-            yield [family, p, result.stats["laplacian_solves"], 1000 * ours, theirs, theirs / ours]
+        ours, result = timed(partial(_solve, stream, p), repeats=9)
+        peer = partial(least_norm, stream.u, stream.v, 1 / stream.capacity, UNIT, p)
+        theirs, norm = timed(peer, repeats=2)
+        require(abs(gmpy2.root(result.value, p) / norm - 1) < 1e-3, "CVXPY disagrees")
+        incflow.verify(result.certificate())
+        yield [family, p, result.stats["laplacian_solves"], 1000 * ours, theirs, theirs / ours]
 
 
 def _at_scale(m: int) -> Rows:
-    for family, edges, p in ("grid", m // 10, 200), ("grid", m, 4), ("sparse", m, 32):
+    for family, edges, p in ("grid", m // 10, 200), ("sparse", m // 10, 32), ("grid", m, 4):
         seconds, result = timed(partial(_solve, FAMILIES[family](edges, 0), p), repeats=1)
-        check = partial(incflow.verify, result.certificate())
-        checked = timed(check, repeats=1)[0] if edges < m else "not run"
+        checked, _ = timed(partial(incflow.verify, result.certificate()), repeats=1)
         yield [family, result.num_edges, p, result.stats["laplacian_solves"], seconds, checked]
+
+
+def _follow(stream: Stream) -> tuple[float, list[object]]:
+    """The time to keep the bounds within eps, and a row about that."""
+    net = IncrementalPNormFlow(UNIT, p=4, eps=_EPS)
+    insert = partial(net.add_edges, stream.u, stream.v, w=1 / stream.capacity)
+    seconds, trace = timed(insert, repeats=1)
+    static, final = timed(partial(_solve, stream, 4))
+    require(bool((trace.upper <= (1 + _EPS) * trace.lower).all()), "the gap is too wide")
+    require(net.lower <= final.upper and final.lower <= net.upper, "a bound is wrong")
+    incflow.verify(net.certificate())
+    falls = round(math.log(trace.upper[trace.upper < math.inf][0] / trace.upper[-1], 1 + _EPS))
+    return seconds, [falls, net.stats["refinement_steps"], seconds, seconds / static]
+
+
+def _within_eps(m: int) -> Rows:
+    for family, make in FAMILIES.items():
+        (before, _), (seconds, row) = _follow(make(m // 10, 0)), _follow(make(m, 0))
+        yield [family, *row, power(seconds / before, 10)]
 
 
 def _streams(m: int) -> Rows:
@@ -72,21 +90,28 @@ def _maximum_flow(m: int, eps: float = 0.1) -> Rows:
 
 def run(settings: Settings) -> str:
     m = 500 if settings.quick else 10_000
+    followed = 5_000 if settings.quick else 40_000
     solves = "Laplacian solves"
     parts = [
         f"`pnorm_flow` on {m:,} edges at `rtol=1e-6`, beside CVXPY with Clarabel:",
         table(["Graph", "p", solves, "incflow, ms", "CVXPY, s", "Speed-up"], _beside_cvxpy(m)),
         "Larger graphs, and the exact check:",
         table(["Graph", "Edges", "p", solves, "Solve, s", "`verify`, s"], _at_scale(100 * m)),
+        f"The bounds after each of {followed:,} edges, at p = 4 and `eps={_EPS}`. Falls are those "
+        "of the energy by a factor `1 + eps`. Growth is the time's exponent from a tenth the size:",
+        table(
+            ["Stream", "Falls", "Refinement steps", "Seconds", "In one-shot solves", "Growth"],
+            _within_eps(followed),
+        ),
         f"Streams of {10 * m:,} edges at p = 8, with the threshold 1% above the final optimum:",
         table(
             ["Stream", "Reached at", "Repairs", solves, "Seconds", "In one-shot solves"],
             _streams(10 * m),
         ),
-        f'Maximum flow with `method="newton"` on {10 * m:,} edges at `eps=0.1`:',
+        f'Maximum flow with `method="newton"` on {2 * m:,} edges at `eps=0.1`:',
         table(
             ["Stream", "Exact solves", "3 + 2 ln(value) / eps", solves, "Seconds"],
-            _maximum_flow(10 * m),
+            _maximum_flow(2 * m),
         ),
     ]
     return "\n\n".join(parts)

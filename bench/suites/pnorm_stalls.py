@@ -27,6 +27,6 @@ def _row(kind: str, count: int) -> list[object]:
 
 
 def run(settings: Settings) -> str:
-    count = 200 if settings.quick else 6_000
+    count = 200 if settings.quick else 4_000
     header = ["Problems", "Count", "Mean steps", "`ToleranceError`", "In 10,000", "Target"]
     return table(header, (_row(kind, count) for kind in KINDS))
