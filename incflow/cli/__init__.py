@@ -39,10 +39,11 @@ def _run(arguments: Sequence[str] | None) -> int:
         from incflow.cli.arguments import parse
 
         options = parse(arguments)
-        from incflow.cli import commands
+        from incflow.cli import commands, pairs
 
+        others = {"verify": commands.check, "pairs": pairs.tabulate}
         with plain_warnings():
-            (commands.check if options.command == "verify" else commands.solve)(options)
+            others.get(options.command, commands.solve)(options)
     except BrokenPipeError:
         raise
     except CertificateError as error:

@@ -17,6 +17,7 @@ from incflow._streams.window import PIECE
 from incflow.certificate import Certificate
 from incflow.cli.arguments import departure_option, reading_options
 from incflow.cli.console import log, progress
+from incflow.cli.files import check_paths, writing
 from incflow.cli.outputs import Outputs
 from incflow.cli.problems import PROBLEMS, Problem
 from incflow.cli.report import Report, print_verdict
@@ -31,13 +32,12 @@ _FIRST_SLICE, _LARGEST_SLICE = 64, 2**18
 def solve(options: Namespace) -> None:
     """`incflow maxflow`, `incflow resistance` and `incflow pnorm`."""
     lifetime = Lifetime(vars(options).get("window"), "--window")
+    check_paths(options)
     with contextlib.closing(Outputs(options)) as outputs:
-        if options.file == "-" and sys.stdin is None:
-            raise ValueError("standard input is closed")
         run = _follow_pipe if options.file == "-" else _solve_file
         report = run(options, lifetime, outputs)
         # The files come first, so that they are there even if nobody reads the result.
-        with progress("writing"):
+        with writing():
             outputs.write(report.problem)
     report.print_result()
     solver = report.problem.solver
@@ -63,8 +63,15 @@ def _solve_file(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Rep
     with progress("reading"):
         reader = read_rows if _joins_late(options) else read_edges
         edges = reader(options.file, **reading_options(options))
+    return _solve_whole(options, edges, lifetime, outputs, started)
+
+
+def _solve_whole(
+    options: Namespace, edges: EdgeList, lifetime: Lifetime, outputs: Outputs, started: float
+) -> Report:
+    """The reading of `edges` has `started` at that time."""
     read = time.perf_counter()
-    problem, rows = _begin(options, edges, lifetime, live=False)
+    problem, rows = _begin(options, edges, lifetime, outputs, live=False)
     report, is_stepping = Report(problem, options.json), problem.needs_steps
     with progress("solving", len(rows) if is_stepping else None) as advance:
         for part in _slices(rows, problem):
@@ -83,12 +90,15 @@ def _solve_file(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Rep
 def _follow_pipe(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Report:
     if sys.stdin.isatty():
         log("reading edges from the keyboard; Ctrl-D ends")
+    started = time.perf_counter()
     reader = stream_rows if _joins_late(options) else stream_edges
     batches: Iterator[EdgeList] = reader(sys.stdin.buffer, **reading_options(options))
     first = next(batches, None)
     if first is None:
         raise ValueError("standard input holds no edges")
-    problem, first_rows = _begin(options, first, lifetime, live=True)
+    if first.raster is not None:  # it comes whole, and its edges have no order of their own
+        return _solve_whole(options, first, lifetime, outputs, started)
+    problem, first_rows = _begin(options, first, lifetime, outputs, live=True)
     report, seconds = Report(problem, options.json), 0.0
     with progress("solving", live=True) as advance:
         for rows in itertools.chain([first_rows], map(problem.rows, batches)):
@@ -109,9 +119,10 @@ def _joins_late(options: Namespace) -> bool:
 
 
 def _begin(
-    options: Namespace, edges: EdgeList, lifetime: Lifetime, *, live: bool
+    options: Namespace, edges: EdgeList, lifetime: Lifetime, outputs: Outputs, *, live: bool
 ) -> tuple[Problem, Rows]:
     log(edges.description)
+    outputs.suit(edges)
     problem = PROBLEMS[options.command](options, edges, lifetime, live=live)
     rows = problem.rows(edges)
     if remark := lifetime.remark(edges.time):

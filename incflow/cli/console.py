@@ -55,8 +55,6 @@ def progress(
     if not _is_terminal(sys.stderr) or (live and any(map(_is_terminal, (sys.stdin, sys.stdout)))):
         yield lambda count: None
         return
-    from tqdm import tqdm
-
     counting: dict[str, Any] = {"bar_format": "{desc} [{elapsed}]"}
     if live:
         counting = {"unit": " edges"}
@@ -66,6 +64,30 @@ def progress(
         done, total = _STAGES.index(activity), len(_STAGES)
         layout = f"{{l_bar}}{{bar}}| stage {done + 1} of {total} [{{elapsed}}]"
         counting = {"initial": done, "total": total, "bar_format": layout}
+    with _bar(activity, **counting) as bar:
+        yield bar.update
+
+
+@contextmanager
+def share_done(activity: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Gives a function that is told how many steps are done and of how many, if anyone watches."""
+    if not _is_terminal(sys.stderr):
+        yield None
+        return
+    with _bar(activity, total=1, bar_format="{l_bar}{bar}| [{elapsed}<{remaining}]") as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
+
+
+@contextmanager
+def _bar(activity: str, **counting: Any) -> Iterator[Any]:
+    """A bar whose clock runs on while the work reports nothing."""
+    from tqdm import tqdm
+
     size = os.get_terminal_size(sys.stderr.fileno())  # 0 if unknown, where tqdm would show nothing
     width, height = size.columns or 80, size.lines or 24
     bar = tqdm(desc=activity, leave=False, ncols=width - 1, nrows=height, **counting)
@@ -80,7 +102,7 @@ def progress(
         clock.start()
         _bars.append(bar)
         try:
-            yield bar.update
+            yield bar
         finally:
             _bars.pop()
             finished.set()

@@ -16,8 +16,8 @@ from incflow._base.times import format_times
 from incflow._plot import MAX_STEPS, Band, thinned
 from incflow._streams.network import Steps, join_steps
 from incflow._streams.rows import Rows
+from incflow.cli.digits import printable
 from incflow.cli.problems import Problem
-from incflow.cli.report import printable
 from incflow.trace import fell_label, reached_label
 
 

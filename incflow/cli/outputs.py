@@ -1,51 +1,55 @@
-"""The files that a command writes: checked before the work starts, and written after it ends."""
+"""The files that `maxflow`, `resistance` and `pnorm` write once the work has ended."""
 
 from __future__ import annotations
 
-import os
-import signal
-import sys
+import functools
 from argparse import Namespace
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._base.files import atomic_write, is_stream
-from incflow._plot import FIGURE, Band, draw, require_matplotlib
+from incflow._plot import Band, draw, draw_map
 from incflow._streams.network import Steps
 from incflow._streams.rows import Rows
+from incflow.cli.arguments import flag, output_paths
+from incflow.cli.files import picture
 from incflow.cli.history import Sketch, Spool
 from incflow.cli.problems import Problem
-from incflow.cli.tables import write_blocks, write_table
-from incflow.trace import join_columns
+from incflow.cli.results import cut_tables, flow_table, vertex_table
+from incflow.cli.tables import Table, write_blocks, write_table
+from incflow.edges import EdgeList
+from incflow.io import write_raster
 
-_OPTIONS = ("certificate", "flow", "cut", "trace", "plot")
-_PICTURE_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "webp", "tif", "tiff")
+_TABLES: dict[str, Callable[[Problem], list[Table]]] = {
+    "flow": lambda problem: [flow_table(problem)],
+    "vertex_flow": lambda problem: [vertex_table(problem)],
+    "potentials": lambda problem: [vertex_table(problem, "potential")],
+    "cut": cut_tables,
+}
 
 
 class Outputs:
-    """The files asked for. Raises ValueError for a path that would fail or destroy an input."""
+    """The files asked for, whose paths have been checked."""
 
     def __init__(self, options: Namespace) -> None:
-        given = vars(options)
-        self._paths = {name: given[name] for name in _OPTIONS if given.get(name) is not None}
-
-        source = "/dev/stdin" if options.file == "-" else options.file
-        taken = {"the input": source, "--demand": given.get("demand")}
-        for name, path in self._paths.items():
-            _check_writable(f"--{name}", path, taken)
-            taken[f"--{name}"] = path
-        if "plot" in self._paths:
-            _picture_format(self._paths["plot"])
-            require_matplotlib()
+        self._paths = output_paths(options)
         self._sketch = Sketch() if "plot" in self._paths else None
         self._spool = Spool(self._paths["trace"]) if "trace" in self._paths else None
 
     def close(self) -> None:
         if self._spool is not None:
             self._spool.close()
+
+    def suit(self, edges: EdgeList) -> None:
+        """A raster's picture is a map. Raises ValueError if any other input is to give one."""
+        if edges.raster is not None:
+            self._sketch = None
+            return
+        for name in "vertex_flow", "potentials":
+            if _names_a_map(path := self._paths.get(name, "")):
+                raise ValueError(f"{flag(name)} {path} would be a map, but the input is no raster")
 
     def record(self, rows: Rows, steps: Steps) -> None:
         """Keeps what the trace and the picture will need of the next edges."""
@@ -56,96 +60,55 @@ class Outputs:
 
     def write(self, problem: Problem) -> None:
         """Writes each file, atomically."""
-        # SIGTERM's default action would leave a half-written temporary file behind.
-        previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        try:
-            self._write(problem)
-        finally:
-            signal.signal(signal.SIGTERM, previous)
-
-    def _write(self, problem: Problem) -> None:
-        paths, solver = self._paths, problem.solver
-        if "certificate" in paths:
-            solver.certificate().save(paths["certificate"])
-        if "flow" in paths:
-            rows, edges = problem.network.present()
-            table = _edge_table(rows, problem.question.weight_name)
-            write_table(paths["flow"], table | {"flow": solver.flow()[edges]})
-        if "cut" in paths:
-            write_table(paths["cut"], _cut_table(problem))
+        maps = None if problem.edges.raster is None else _Maps(problem)
+        for name, path in self._paths.items():
+            if name == "certificate":
+                problem.solver.certificate().save(path)
+            elif name in _TABLES and maps is not None and _names_a_map(path):
+                maps.write(name, path)
+            elif name in _TABLES:
+                write_table(path, *_TABLES[name](problem))
         if self._spool is not None:
-            write_blocks(paths["trace"], self._spool.blocks())
+            write_blocks(self._paths["trace"], self._spool.blocks())
         if self._sketch is not None:
-            _write_picture(paths["plot"], self._sketch.band(problem))
-
-
-def _edge_table(rows: Rows, weight_name: str) -> dict[str, NDArray[Any]]:
-    table = {"edge": rows.number, "u": rows.u, "v": rows.v, "time": rows.time}
-    columns = {name: column for name, column in table.items() if column is not None}
-    for name, weights in (weight_name, rows.weight), ("reverse_capacity", rows.reverse):
-        if weights is not None:
-            columns[name] = _plain_numbers(np.asarray(weights))
-    return columns
-
-
-def _plain_numbers(column: NDArray[Any]) -> NDArray[Any]:
-    """Fractions become the nearest floats."""
-    if column.dtype != object:
-        return column
-    return np.array([x if isinstance(x, int) else float(x) for x in column], object)
-
-
-def _cut_table(problem: Problem) -> dict[str, NDArray[Any]]:
-    """An arc is listed in the direction in which it leaves the source's side."""
-    cut = problem.solver.cut()
-    rows, edges = problem.network.present()
-    table = _edge_table(rows[np.isin(edges, cut.edges)], "capacity")
-    if (reverse := table.pop("reverse_capacity", None)) is not None:
-        u, v, forward = table["u"], table["v"], table["capacity"]
-        leaves = np.array([label in cut.source_side for label in u.tolist()], bool)
-        picks = np.arange(len(u)) + np.where(leaves, 0, len(u))
-        for name, both in {"u": (u, v), "v": (v, u), "capacity": (forward, reverse)}.items():
-            table[name] = join_columns(both)[picks]
-    return table
-
-
-def _check_writable(option: str, path: str, taken: dict[str, str | None]) -> None:
-    if path in ("", "-"):
-        raise ValueError(f"{option} needs the name of a file, not {path!r}")
-    if os.path.isdir(path) or path.endswith(os.sep):
-        raise ValueError(f"{option} {path} is a folder: give the name of a file")
-    if is_stream(path):
-        return
-    for role, other in taken.items():
-        if other is not None and _is_same_file(path, other):
-            raise ValueError(f"{option} {path} would overwrite {role}")
-    target = Path(os.path.realpath(path))
-    if not target.parent.is_dir():
-        raise ValueError(f"{option} {path}: the folder {Path(path).parent} does not exist")
-    if not all(os.access(place, os.W_OK) for place in (target.parent, target) if place.exists()):
-        raise ValueError(f"{option} {path}: no permission to write there")
-
-
-def _is_same_file(first: str, second: str) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
-
-
-def _picture_format(path: str) -> str:
-    ending = Path(path).suffix.lower().removeprefix(".") or "png"
-    if ending not in _PICTURE_FORMATS:
-        raise ValueError(
-            f"--plot {path}: the name must end in one of {', '.join(_PICTURE_FORMATS)}"
-        )
-    return ending
+            _write_picture(self._paths["plot"], self._sketch.band(problem))
+        elif maps is not None and "plot" in self._paths:
+            maps.draw(self._paths["plot"])
 
 
 def _write_picture(path: str, band: Band) -> None:
-    from matplotlib.figure import Figure
+    with picture(path) as figure:
+        draw(band, figure.add_subplot())
 
-    figure = Figure(**FIGURE)
-    draw(band, figure.add_subplot())
-    with atomic_write(path) as stream:
-        figure.savefig(stream, format=_picture_format(path), dpi=150)
+
+def _names_a_map(path: str) -> bool:
+    return path.lower().endswith((".asc", ".asc.gz"))
+
+
+class _Maps:
+    """The results for a raster, in its shape."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.edges.raster is not None
+        self._problem, self._raster = problem, problem.edges.raster
+
+    @functools.cached_property
+    def _currents(self) -> NDArray[Any]:
+        return np.asarray(self._raster.currents(self._problem.solver))
+
+    def write(self, option: str, path: str) -> None:
+        raster, solver = self._raster, self._problem.solver
+        if option == "cut":
+            values = raster.to_array(solver.cut().source_side)
+        elif option == "potentials":
+            values = raster.to_array(solver.potentials())
+        else:
+            values = self._currents
+        write_raster(path, values, raster)
+
+    def draw(self, path: str) -> None:
+        options = self._problem.options
+        quantity = "current" if options.problem == "resistance" else "flow"
+        marks: Any = None if vars(options).get("demand") else self._problem.terminals.members
+        with picture(path) as figure:
+            draw_map(figure, self._currents, quantity, extent=self._raster.extent, marks=marks)

@@ -7,8 +7,8 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from argparse import Namespace
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import gmpy2
@@ -21,12 +21,14 @@ from incflow._streams.questions import Flow, PairQuestion, Question, Resistance
 from incflow._streams.rows import Rows
 from incflow._streams.window import Window
 from incflow.cli.arguments import departure_option
-from incflow.cli.spreadsheets import as_text
+from incflow.cli.terminals import Terminals
 from incflow.edges import EdgeList
 from incflow.errors import ToleranceError
 from incflow.graphs import remark_on_labels
-from incflow.io import find_label, read_demand, stream_label, unknown_label
-from incflow.trace import Trace
+from incflow.io import read_demand
+from incflow.io.vertex_tables import read_vertex_capacities
+from incflow.maxflow import Cut
+from incflow.maxflow.vertex_capacities import check_vertex_capacities
 
 
 class Problem(ABC):
@@ -36,12 +38,12 @@ class Problem(ABC):
         self, options: Namespace, edges: EdgeList, lifetime: Lifetime, *, live: bool
     ) -> None:
         self.options, self.edges, self.live = options, edges, live
-        self.shows_steps = live or options.trace is not None or options.plot is not None
+        self.draws_bounds = options.plot is not None and edges.raster is None
+        self.shows_steps = live or options.trace is not None or self.draws_bounds
         self.has_departures = departure_option(options) is not None
         self.arrivals = 0
         self._lifetime = lifetime if self.has_departures else None
-        # The vertices that a pipe has yet to name, each with its option and its text as typed.
-        self._awaited: dict[Hashable, tuple[str, str]] = {}
+        self.terminals = Terminals(options, edges, live=live)
         self.question = self._ask()
         self.network = self._start()
 
@@ -77,9 +79,7 @@ class Problem(ABC):
         """Adds the edges one by one."""
         steps = self.network.advance(rows)
         self.arrivals += len(rows)
-        if self._awaited:
-            for label in rows.u.tolist() + rows.v.tolist():
-                self._awaited.pop(label, None)
+        self.terminals.notice(rows)
         return steps
 
     def load(self, rows: Rows) -> None:
@@ -89,9 +89,7 @@ class Problem(ABC):
 
     def finish(self) -> None:
         """Follows the last edge. Raises ValueError if a pipe has not named a terminal."""
-        for option, text in self._awaited.values():
-            seen = [label for label in self.solver.vertices() if label not in self._awaited]
-            raise unknown_label(text, seen, option)
+        self.terminals.check_all_came(self.solver)
         self._narrow()
         if not self.question.is_connected(self.solver):
             remark_on_labels(self.solver.vertices())
@@ -100,9 +98,17 @@ class Problem(ABC):
         """The edges that arrived, any that are still present, and the vertices."""
         if not self.has_departures:
             return {"edges": self.arrivals, "vertices": self.solver.num_vertices}
+        present, vertices = len(self.network.present()[0]), len(self.present_vertices())
+        return {"edges": self.arrivals, "present": present, "vertices": vertices}
+
+    def present_vertices(self) -> set[Hashable]:
+        """Where edges leave: the terminals, and the ends of the edges that are there."""
         rows, _ = self.network.present()
-        vertices = {*self.question.start().vertices(), *rows.u.tolist(), *rows.v.tolist()}
-        return {"edges": self.arrivals, "present": len(rows), "vertices": len(vertices)}
+        return {*self.question.start().vertices(), *rows.u.tolist(), *rows.v.tolist()}
+
+    def limiting_vertices(self) -> list[Hashable] | None:
+        """Those in the final cut, if vertices have capacities."""
+        return None
 
     @property
     def is_narrowed(self) -> bool:
@@ -114,92 +120,73 @@ class Problem(ABC):
             with contextlib.suppress(ToleranceError):
                 self.solver.tighten()
 
+    def _read_by_vertex(self, read: Callable[..., Any], path: str) -> dict[Hashable, Any]:
+        spelling = {name: vars(self.options)[name] for name in ("labels", "encoding", "decimal")}
+        return dict(read(path, None if self.live else self.edges, **spelling))
+
     def _settings(self, *names: str) -> dict[str, Any]:
         given = {name: getattr(self.options, name) for name in (*names, "method", "seed")}
         return {name: value for name, value in given.items() if value is not None}
 
-    def _terminals(self) -> tuple[list[Hashable], list[Hashable]]:
-        sources, sinks = self._terminal("source"), self._terminal("sink")
-        if both := [label for label in sources if label in sinks]:
-            raise ValueError(f"--source and --sink are the same vertex, {both[0]!r}")
-        return sources, sinks
-
-    def _terminal(self, role: str) -> list[Hashable]:
-        option, texts, own = f"--{role}", getattr(self.options, role), getattr(self.edges, role)
-        if not texts and own is None:
-            raise ValueError(f"{option} is required, because the input names no {role} of its own")
-        if not texts:
-            return [own]
-        if not self.live:
-            return [self._find(text, option) for text in texts]
-        aliases = self.edges.aliases or {}
-        labels = [aliases.get(x, stream_label(x, labels=self.options.labels)) for x in texts]
-        self._await(option, labels, texts)
-        return labels
-
-    def _find(self, text: str, option: str) -> Hashable:
-        try:
-            return find_label(self.edges, text, option=option)
-        except ValueError:
-            with contextlib.suppress(ValueError):  # the file may be one of our own tables
-                return find_label(self.edges, as_text(text), option=option)
-            raise
-
-    def _await(self, option: str, labels: Iterable[Hashable], texts: Iterable[str]) -> None:
-        self._awaited |= {label: (option, text) for label, text in zip(labels, texts, strict=True)}
-
 
 class MaxFlow(Problem):
     def _ask(self) -> Question:
-        source, sink = (group[0] if len(group) == 1 else set(group) for group in self._terminals())
-        settings = self._settings("eps", "threshold")
-        return Flow.about(self.edges, source=source, sink=sink, **settings)
+        settings = self._settings("eps", "threshold") | self.terminals.ends
+        if self.options.vertex_capacity is not None:
+            settings["vertex_capacity"] = check_vertex_capacities(self._vertex_capacity())
+        return Flow.about(self.edges, **settings)
+
+    def _vertex_capacity(self) -> Any:
+        given = self.options.vertex_capacity
+        if not isinstance(given, str):
+            return given
+        capacities = self._read_by_vertex(read_vertex_capacities, given)
+        self.terminals.expect("--vertex-capacity", capacities, is_needed=False)
+        return capacities
+
+    @functools.cached_property
+    def cut(self) -> Cut:
+        """Only for when the last edge is in."""
+        cut: Cut = self.solver.cut()
+        return cut
+
+    def limiting_vertices(self) -> list[Hashable] | None:
+        if self.options.vertex_capacity is None:
+            return None
+        return [label for label in self.solver.vertices() if label in self.cut.vertices]
 
 
 class EffectiveResistance(Problem):
     def _ask(self) -> Question:
-        (source,), (sink,) = self._terminals()
-        settings = self._settings("eps", "threshold")
-        return Resistance.about(self.edges, source=source, sink=sink, **settings)
+        settings = self._settings("eps", "threshold") | self.terminals.ends
+        return Resistance.about(self.edges, **settings)
 
 
-@dataclass(frozen=True)
 class Energy(Question):
-    """Without a threshold the tracker solves only when told to. A trace tells it by `eps`."""
-
-    eps: float | None = None
-
     quantity = "energy"
 
     def start(self) -> Any:
-        return incflow.IncrementalPNormFlow(**{"threshold": -math.inf} | self.settings)
+        return incflow.IncrementalPNormFlow(**self.settings)
 
-    def add(self, tracker: Any, rows: Rows, *, trace: bool) -> Trace | None:
-        """A trace goes edge by edge, since a batch would round the bounds to floats."""
+    def add(self, tracker: Any, rows: Rows, *, trace: bool) -> Any:
         with np.errstate(divide="ignore", over="ignore"):
             weights = 1 / np.abs(np.asarray(rows.weight).astype(np.float64))
-        if not trace:
-            tracker.add_edges(rows.u, rows.v, w=weights, trace=False)
-            return None
-        factor = gmpy2.mpfr(1 + (self.eps or 0.1)) ** self.settings["p"]
-        rtol = float(1 - 1 / factor) / 8  # well inside the gap, so that many edges fit in the rest
-        keeps_gap = "threshold" not in self.settings or self.eps is not None
-        lower, upper = np.empty((2, len(rows)), object)
-        edges = zip(rows.u.tolist(), rows.v.tolist(), weights, strict=True)
-        for row, (u, v, w) in enumerate(edges):
-            tracker.add_edge(u, v, w=w)
-            if keeps_gap and tracker.upper > factor * tracker.lower:
-                tracker.tighten(rtol)
-            lower[row], upper[row] = tracker.lower, tracker.upper
-        return Trace(lower, upper)
+        return tracker.add_edges(rows.u, rows.v, w=weights, trace=trace)
 
 
 class PNorm(Problem):
     _is_one_shot = False
 
     def _ask(self) -> Question:
-        settings = self._settings("p", "threshold", "tol") | {"demand": self._demand}
-        return Energy(settings, eps=self.options.eps)
+        settings = self._settings("p", "threshold", "tol")
+        return Energy(settings | {"demand": self._demand, "eps": self._energy_gap()})
+
+    def _energy_gap(self) -> Any:
+        """--eps is on the norm, and the tracker's on the energy, which is its power."""
+        options = self.options
+        if not self.shows_steps or (options.threshold is not None and options.eps is None):
+            return math.inf
+        return gmpy2.expm1(options.p * gmpy2.log1p(options.eps or 0.1))
 
     def load(self, rows: Rows) -> None:
         if self.options.threshold is not None:
@@ -224,18 +211,11 @@ class PNorm(Problem):
     def _demand(self) -> dict[Hashable, float]:
         options = self.options
         if options.demand is None:
-            (source,), (sink,) = self._terminals()
+            ends = self.terminals.ends
             amount = 1.0 if options.amount is None else options.amount
-            return {source: -amount, sink: amount}
-        demand = read_demand(
-            options.demand,
-            None if self.live else self.edges,
-            labels=options.labels,
-            encoding=options.encoding,
-            decimal=options.decimal,
-        )
-        if self.live:
-            self._await("--demand", demand, map(str, demand))
+            return {ends["source"]: -amount, ends["sink"]: amount}
+        demand = self._read_by_vertex(read_demand, options.demand)
+        self.terminals.expect("--demand", demand)
         return demand
 
 

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 import json
-import math
-import sys
+from collections.abc import Hashable
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,25 +14,11 @@ from incflow._base.times import format_times, unix_dates
 from incflow._streams.network import Crossing, Steps
 from incflow._streams.rows import Rows
 from incflow.certificate import Certificate, MaxFlowCertificate, PNormCertificate, kind_of
+from incflow.cli.digits import printable, shorter_neighbour
 from incflow.cli.problems import QUANTITIES, Problem
-from incflow.verification.arithmetic import DOWN, UP
 from incflow.verification.fields import show_label
 
-
-def printable(number: Any, *, up: bool) -> int | float | str:
-    """An int or a finite float. What neither can hold becomes text, rounded up or else down."""
-    if isinstance(number, int | np.integer):
-        return int(number)
-    if isinstance(number, Fraction | Decimal) and abs(number) != math.inf:
-        number = (UP if up else DOWN).div(*number.as_integer_ratio())
-    nearest = float(number)
-    if nearest == number:
-        return nearest if math.isfinite(nearest) else str(nearest)
-    if not sys.float_info.min < abs(nearest) < sys.float_info.max:
-        return format(gmpy2.mpfr(number, 1), ".16Ue" if up else ".16De")
-    if (nearest > number) == up:
-        return nearest
-    return math.nextafter(nearest, math.inf if up else -math.inf)
+_MOST_NAMED = 10
 
 
 def _bounds(lower: Any, upper: Any) -> dict[str, Any]:
@@ -48,7 +30,7 @@ def _show(fields: dict[str, Any], lines: dict[str, Any], *, as_json: bool) -> No
     """Prints `fields` as one JSON object, or else `lines` as two columns."""
     width = max(map(len, lines)) + 2
     text = "\n".join(f"{name:{width}}{value}" for name, value in lines.items())
-    print(json.dumps(fields, allow_nan=False) if as_json else text, flush=True)
+    print(json.dumps(fields, allow_nan=False, default=str) if as_json else text, flush=True)
 
 
 def print_verdict(certificate: Certificate, lower: Any, upper: Any, *, as_json: bool) -> None:
@@ -60,19 +42,13 @@ def print_verdict(certificate: Certificate, lower: Any, upper: Any, *, as_json: 
         "lower bound": proved["lower"],
         "upper bound": proved["upper"],
     }
-    if kind == "maxflow" and lower != upper and (value := _shortest(lower, upper)) is not None:
+    if (
+        kind == "maxflow"
+        and lower != upper
+        and (value := shorter_neighbour(lower, upper)) is not None
+    ):
         lines["value"] = value
     _show({"problem": kind} | proved | size, lines | size, as_json=as_json)
-
-
-def _shortest(lower: Any, upper: Any) -> float | None:
-    """The one with fewer digits, if the bounds are two neighbouring floats.
-
-    A sum of decimals, such as 0.8, lies between two floats, and prints as one of them.
-    """
-    if isinstance(lower, float) and math.nextafter(lower, math.inf) == upper < math.inf:
-        return min(lower, float(upper), key=lambda bound: len(repr(bound)))
-    return None
 
 
 def _subject(certificate: Any) -> str:
@@ -81,13 +57,18 @@ def _subject(certificate: Any) -> str:
     if isinstance(certificate, MaxFlowCertificate):
         groups = list(certificate.sources), list(certificate.sinks)
     else:
-        groups = [certificate.source], [certificate.sink]
+        sources, sinks = certificate.sources, certificate.sinks
+        groups = (
+            [certificate.source] if sources is None else list(sources),
+            [certificate.sink] if sinks is None else list(sinks),
+        )
     source, sink = (
         show_label(certificate.labels[group[0]]) if len(group) == 1 else f"{len(group)} vertices"
         for group in groups
     )
     way = ", directed" if getattr(certificate, "reverse", None) is not None else ""
-    return f"from {source} to {sink}{way}"
+    has_limits = getattr(certificate, "vertex_capacity", None) is not None
+    return f"from {source} to {sink}{way}" + ", with vertex capacities" * has_limits
 
 
 def _plain(times: NDArray[Any]) -> list[Any]:
@@ -111,6 +92,11 @@ def _named(crossing: Crossing) -> str:
     row = crossing.row
     link = "-" if row.reverse is None else "->"
     return f"edge {crossing.edge} ({row.u.item()!r} {link} {row.v.item()!r})"
+
+
+def _some_of(labels: list[Hashable]) -> str:
+    rest = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
+    return ", ".join(map(show_label, labels[:_MOST_NAMED])) + rest if labels else "none"
 
 
 def _moment(crossing: Crossing | None) -> Any:
@@ -190,13 +176,15 @@ class Report:
         reached, fell = problem.network.reached, problem.network.fell
         fields = self._estimate(lower, upper) | size
         fields["reached_at"] = None if reached is None else reached.edge
-        shortest = _shortest(lower, upper) if problem.question.rises else None
+        shortest = shorter_neighbour(lower, upper) if problem.question.rises else None
         lines = {
             problem.question.quantity: shortest or fields["value"],
             "lower bound": fields["lower"],
             "upper bound": fields["upper"],
             **size,
         }
+        if (limiting := problem.limiting_vertices()) is not None:
+            fields["cut_vertices"], lines["cut vertices"] = limiting, _some_of(limiting)
         if self._last_time is not None:
             fields |= {"time": self._last_time, "reached_time": _moment(reached)}
             lines["as of"] = _with_date(self._last_time)

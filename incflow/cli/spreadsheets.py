@@ -40,6 +40,8 @@ def as_text(label: Hashable) -> str:
     text = str(label)
     if _PLAIN_INTEGER.fullmatch(text):
         return text
+    if isinstance(label, tuple):  # a raster's cell, in the brackets of a negative amount
+        return f"'{text}"
     plain = unicodedata.normalize("NFKC", text)
     return f"'{text}" if _SPECIAL.fullmatch(plain) or _is_value(plain.lower()) else text
 

@@ -26,7 +26,29 @@ FILE = "payments.csv --columns 1,2,3"
         (f"maxflow {PAYMENTS} --threshold much", "not a number"),
         (f"maxflow {PAYMENTS} --method fast", "invalid choice"),
         (f"resistance {PAYMENTS} --eps 0", "positive"),
-        (f"resistance {PAYMENTS} --source cafe", "not a group"),
+        (f"pnorm {PAYMENTS} --p 3 --source cafe", "not a group"),
+        (f"resistance {PAYMENTS} --source zoe", "share the vertex, 'zoe'"),
+        (f"maxflow {PAYMENTS} --vertex-capacity -1", "below 0"),
+        (f"maxflow {PAYMENTS} --vertex-capacity nan", "not a number"),
+        (f"maxflow {PAYMENTS} --vertex-capacity 1,5", "neither a number nor a file"),
+        (f"maxflow {PAYMENTS} --vertex-capacity 1 --method mwu", "--method auto"),
+        (f"maxflow {PAYMENTS} --vertex-capacity unbalanced.csv", "line 1: the capacity -1 is neg"),
+        (f"maxflow {PAYMENTS} --vertex-capacity unbalanced.csv --cut unbalanced.csv", "overwrite"),
+        ("maxflow - --source a --sink b --vertex-capacity -", "both be standard input"),
+        (f"maxflow {PAYMENTS} --vertex-flow map.asc", "no raster"),
+        (f"maxflow {PAYMENTS} --neighbours 4", "--neighbours"),
+        (f"maxflow {PAYMENTS} --weights resistance", "--weights"),
+        (f"resistance {PAYMENTS} --regions unbalanced.csv", "cells of a raster"),
+        (f"pairs {FILE} --vertex alise", "'alice'"),
+        (f"pairs {FILE} --vertices alice,zoe", "repeat --vertex"),
+        (f"pairs {FILE} --vertices unbalanced.csv --vertex zoe", "either --vertices or --vertex"),
+        (f"pairs {FILE} --vertices unbalanced.csv -o unbalanced.csv", "overwrite --vertices"),
+        (f"pairs {FILE} --vertex-column 1", "needs --vertices"),
+        (f"pairs {FILE} --problem resistance --directed", "--arcs sum"),
+        (f"pairs {FILE} --problem resistance --eps 0", "positive"),
+        (f"pairs {FILE} --eps 1", "below 1"),
+        (f"pairs {FILE} --json --bound lower", "both bounds"),
+        (f"pairs {FILE} --plot p.csv", "must end in"),
         (f"maxflow {PAYMENTS} --window 30", "add a unit"),
         (f"maxflow {PAYMENTS} --window -3d", "positive"),
         (f"maxflow {PAYMENTS} --window 1month", "30d"),
@@ -99,10 +121,16 @@ def test_a_warning_is_one_plain_line(run, command, file):
     assert ".py" not in result.err
 
 
-@pytest.mark.parametrize("command", ["maxflow", "resistance", "pnorm", "verify"])
+@pytest.mark.parametrize("command", ["maxflow", "resistance", "pnorm", "pairs", "verify"])
 def test_every_option_is_in_the_manual(run, command):
     words = run(f"{command} --help").out.split()
     manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text()
     options = {word.rstrip(",:)") for word in words if word.startswith("--")}
     assert "--json" in options
     assert [option for option in options if f"`{option}" not in manual] == []
+
+
+def test_abbreviations_outlive_newer_options(run):
+    command = "resistance edges.csv --so s --si t --n --a sum --we=resistance --p p.svg --json"
+    assert run(command, edges="s t 4\nt s 4\n").json["value"] == pytest.approx(2)
+    assert Path("p.svg").exists()

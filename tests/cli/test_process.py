@@ -67,6 +67,16 @@ def test_files_are_written_even_if_nobody_reads_the_result():
     assert strict_json(out)["lower"] <= 1220 <= strict_json(out)["upper"]
 
 
+def test_the_result_follows_a_table_in_redirected_output():
+    with (
+        open("out", "w") as file,
+        started(f"maxflow {PAYMENTS} --cut /dev/stdout", stdout=file) as process,
+    ):
+        assert process.wait(PATIENCE) == 0
+    table, result = Path("out").read_text().split("maximum flow")
+    assert (table.split()[0], result.split()[0]) == ("edge,u,v,time,capacity", "1220")
+
+
 def test_redirected_input_is_not_overwritten():
     with (
         open("payments.csv") as file,
@@ -78,9 +88,10 @@ def test_redirected_input_is_not_overwritten():
 @pytest.mark.parametrize(
     ("size", "options", "count"),
     [
-        ((24, 80), f"{PAYMENTS} --trace t.csv", b"| 0/24 ["),
-        ((0, 0), PAYMENTS, b"| stage 2 of 3 ["),
-        ((24, 80), PAYMENTS.replace("payments.csv", "-") + " --window 90d", b" 0 edges ["),
+        ((24, 80), f"maxflow {PAYMENTS} --trace t.csv", b"| 0/24 ["),
+        ((0, 0), f"maxflow {PAYMENTS}", b"| stage 2 of 3 ["),
+        ((24, 80), f"maxflow {PAYMENTS.replace('payments.csv', '-')} --window 90d", b" 0 edges ["),
+        ((24, 80), "pairs - --columns 1,2,3", b"%|"),
     ],
 )
 def test_a_terminal_shows_a_progress_bar(size, options, count):
@@ -89,7 +100,7 @@ def test_a_terminal_shows_a_progress_bar(size, options, count):
     shown = b""
     with (
         open("payments.csv") as file,
-        started(f"maxflow {options} --json", stdin=file, stderr=terminal) as process,
+        started(f"{options} --json", stdin=file, stderr=terminal) as process,
     ):
         os.close(terminal)
         with open(screen, "rb", buffering=0) as stream, contextlib.suppress(OSError):
@@ -100,7 +111,7 @@ def test_a_terminal_shows_a_progress_bar(size, options, count):
 
 
 def test_no_bar_without_a_terminal(run):
-    assert "\r" not in run(f"maxflow {PAYMENTS}").err
+    assert "\r" not in run(f"maxflow {PAYMENTS}").err + run("pairs payments.csv --columns 1,2").err
 
 
 def test_a_plain_run_imports_no_heavy_library():

@@ -2,7 +2,9 @@
 
 import csv
 import shlex
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 FILES = [
@@ -44,3 +46,13 @@ def test_along_arcs_and_within_a_window(run, data, index):
     proved = run("verify proof --json").json
     bounds = {bounds[name] for bounds in (result, proved) for name in ("lower", "upper")}
     assert bounds == {int(row["max_flow"])}
+
+
+@pytest.mark.parametrize(("number", "weights"), [(1, "conductance"), (3, "resistance")])
+def test_circuitscapes_own_matrices(run, data, number, weights):
+    expected = np.loadtxt(data / f"sgNetworkVerify{number}_resistances.out")
+    np.savetxt("focal.txt", expected[0, 1:])  # as floats, like Circuitscape's own lists
+    file = shlex.quote(str(data / f"sgNetworkVerify{number}_graph_{weights}s.txt"))
+    run(f"pairs {file} --problem resistance --weights {weights} --vertices focal.txt -o r.csv")
+    found = np.loadtxt(Path("r.csv").read_text().replace("vertex", "0").split(), delimiter=",")
+    assert found == pytest.approx(np.where(expected == -1, np.inf, expected), rel=2e-9, abs=0)
