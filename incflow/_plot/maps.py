@@ -33,7 +33,8 @@ def draw_map(
 ) -> None:
     """Fills an empty figure with a map whose NaN cells are grey, and marks some named regions.
 
-    `extent` has the west, east, south and north sides. Without it the axes count cells.
+    `extent` has the west, east, south and north sides. Without it the axes count cells. The
+    marked cells have no say in the scale.
     """
     from matplotlib import colormaps, colors
 
@@ -42,8 +43,12 @@ def draw_map(
     slope = rows / columns
     figure.set_size_inches(min(max(5 / slope + 2.2, 4.5), 8), min(max(6.2 * slope + 1.1, 3), 6.5))
     ax = figure.add_subplot()
-    shown = _reduced(drawable(values))
-    top, is_clipped = _top(shown)
+    places = {name: np.array(list(cells)) for name, cells in (marks or {}).items()}
+    heights = drawable(values)
+    shown = _reduced(heights).copy()
+    for cells in places.values():
+        heights[tuple(cells.T)] = math.nan
+    top = _top(_reduced(heights))
     image = ax.imshow(
         np.minimum(shown, 2 * top),
         cmap=colormaps["inferno"].with_extremes(bad=_BLANK),
@@ -52,12 +57,12 @@ def draw_map(
         interpolation="nearest",
         aspect=abs((east - west) / (north - south)) * slope if 1 / 20 <= slope <= 20 else "auto",
     )
-    scale = ax.inset_axes((1.03, 0, 0.035, 1))
-    figure.colorbar(image, cax=scale, label=quantity, extend="max" if is_clipped else "neither")
+    scale, end = ax.inset_axes((1.03, 0, 0.035, 1)), "max" if (shown > top).any() else "neither"
+    figure.colorbar(image, cax=scale, label=quantity, extend=end)
     ax.set(xlabel="x" if extent else "column", ylabel="y" if extent else "row")
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.locator_params(nbins=5, integer=extent is None)
-    for (name, cells), style in zip((marks or {}).items(), itertools.cycle(_MARKS)):
+    for (name, cells), style in zip(places.items(), itertools.cycle(_MARKS)):
         _mark(ax, name, cells, values.shape, sides, *style)
     if marks:
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(_MARKS), frameon=False)
@@ -71,17 +76,16 @@ def _reduced(values: Floats) -> Floats:
     return values
 
 
-def _top(values: Floats) -> tuple[float, bool]:
-    """The end of the scale, and whether cells pass it. Those at a terminal would dwarf the rest."""
+def _top(values: Floats) -> float:
+    """The end of the scale. The few cells around a terminal would dwarf the rest."""
     positive = values[(values > 0) & (values < math.inf)]
-    top = float(np.quantile(positive, 0.99, method="higher")) if len(positive) else 1
-    return top, bool((values > top).any())
+    return float(np.quantile(positive, 0.99, method="higher")) if len(positive) else 1
 
 
 def _mark(
     ax: Axes,
     name: str,
-    cells: Collection[tuple[int, ...]],
+    places: NDArray[np.intp],
     shape: tuple[int, ...],
     sides: tuple[float, float, float, float],
     colour: str,
@@ -91,7 +95,6 @@ def _mark(
     from matplotlib.collections import LineCollection
 
     west, east, south, north = sides
-    places = np.array(list(cells))
 
     def on_map(points: NDArray[Any]) -> Floats:
         rows, columns = points[..., 0] / shape[0], points[..., 1] / shape[1]

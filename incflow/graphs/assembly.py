@@ -43,8 +43,23 @@ from incflow.graphs.weights import constant
 
 def edges_of(table: Table, request: Request) -> EdgeList:
     """The edges of a whole table."""
+    if (given := table.fixed) and not request.is_file and _leaves_columns_alone(request):
+        return Directions(request).settle(Rows(_edge_list(table, *given), table.kind))[0]
     assembler = Assembler(table.heading, request)
     return assembler.finish(assembler.read(table))
+
+
+def _leaves_columns_alone(request: Request) -> bool:
+    return not request.wanted and request.weight is None and request.weights is None
+
+
+def _edge_list(table: Table, u: NDArray[Any], v: NDArray[Any], weights: Weights) -> EdgeList:
+    is_whole = u.dtype.kind == v.dtype.kind == "i"
+    declared = () if table.declared is ALL_INTEGERS and not is_whole else table.declared
+    return EdgeList(
+        u, v, weights.values, None, table.source, table.sink, table.description, weights.name,
+        declared, exact=weights.exact, loose_labels=table.loose_labels,
+    )  # fmt: skip
 
 
 class Assembler:
@@ -85,13 +100,7 @@ class Assembler:
         u, v = self._ends(table)
         doubts: dict[str, str | ValueError] = {}
         weights = self._read_weights(table, roles.weighing, len(u), doubts)
-        is_whole = u.dtype.kind == v.dtype.kind == "i"
-        declared = () if table.declared is ALL_INTEGERS and not is_whole else table.declared
-        edges = EdgeList(
-            u, v, weights.values, None, table.source, table.sink, table.description,
-            weights.name, declared, exact=weights.exact, loose_labels=table.loose_labels,
-        )  # fmt: skip
-        rows = Rows(edges, table.kind, table.lines, doubts=doubts)
+        rows = Rows(_edge_list(table, u, v, weights), table.kind, table.lines, doubts=doubts)
         self._read_times(table, rows)
         self._read_electrical(table, rows)
         self._read_directions(table, rows)

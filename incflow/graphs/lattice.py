@@ -63,7 +63,7 @@ def _conductances(raster: Raster, first: NDArray[Any], second: NDArray[Any]) -> 
     with np.errstate(divide="ignore", over="ignore"):
         if raster.weights != raster.average:
             first, second = 1 / first, 1 / second
-        mean = (first + second) / 2
+        mean: NDArray[Any] = (first + second) / 2
         if np.isinf(mean).any():  # the sum may have overflowed
             mean = np.where(np.isinf(mean), first / 2 + second / 2, mean)
         return 1 / mean if raster.average == "resistance" else mean

@@ -67,9 +67,9 @@ def from_plain(graph: Any, request: Request) -> Table:
     if not fits_rows:
         raise ValueError("graph must hold (u, v) or (u, v, weight), as columns or in each row")
     table = _from_rows(items, request)
-    if request.weight is None and table.heading.weight is not None:
-        u, v, third = (table.column(i) for i in range(3))
-        if looks_like_keys(u.entries, v.entries, third.values):  # type: ignore[union-attr]
+    if request.weight is None and table.fixed is not None:
+        u, v, third = table.fixed
+        if looks_like_keys(u, v, third.values):
             warn(
                 "the third entries are taken as weights, though they count parallel edges from 0, "
                 "as the keys of a NetworkX multigraph do. Pass the graph itself, or give "
@@ -174,9 +174,8 @@ def _from_rows(rows: list[Any], request: Request) -> Table:
 
 def _from_columns(request: Request, u: Any, v: Any, weight: Any = 1) -> Table:
     weights = weights_of_column(weight, request)
-    meaning, sureness = meaning_of(name := getattr(weight, "name", None))
     is_open = request.problem == "resistance" and not request.weights and request.weight is None
-    if is_open and meaning == "resistance" and sureness <= Sureness.LETTER:
+    if is_open and _names_a_resistance(name := getattr(weight, "name", None)):
         # Its inverse would have the same name.
         warn(
             f"the column {name!r} is taken as conductances. Give weights='resistance' to invert "
@@ -191,6 +190,11 @@ def _from_columns(request: Request, u: Any, v: Any, weight: Any = 1) -> Table:
     if is_frame and ends[0].dtype != ends[1].dtype:
         ends = table_labels(*ends)
     return fixed_table(*ends, Weights(values, exact), declared=ALL_INTEGERS, loose_labels=is_frame)
+
+
+def _names_a_resistance(name: Any) -> bool:
+    meaning, sureness = meaning_of(name)
+    return meaning == "resistance" and sureness <= Sureness.LETTER
 
 
 def weights_of_column(column: Any, request: Request) -> Weights:

@@ -91,10 +91,11 @@ class Raster:
             neighbours=int(_choice("neighbours", neighbours, _NEIGHBOURS[values.ndim])),
             average=_choice("average", average, MEANINGS),
         )
-        if mask is not None:
+        if mask is not None and mask is not np.ma.nomask:
             values[self._mask(mask)] = math.nan
         barrier, short = (0, math.inf) if self.weights == "conductance" else (math.inf, 0)
         values[values == barrier] = math.nan
+        values[values == 0] = 0  # the inverse of -0.0 is -inf
         values.flags.writeable = False
         self._check_range()
         if average is None and (cell := _first(values == short)):
@@ -159,8 +160,8 @@ class Raster:
         if lost := [number for number, cells in found.items() if not cells]:
             names = ", ".join(map(str, lost[:10])) + ", ..." * (len(lost) > 10)
             warn(
-                f"region {names} is left out, as it lies only on cells without data or conductance."
-                " Move it, or give those cells a value"
+                f"regions that lie only on cells without data or conductance are left out: {names}."
+                " Move them, or give those cells a value"
             )
         return {number: cells for number, cells in found.items() if cells}
 

@@ -103,6 +103,8 @@ class Table:
         Whether to say so if every row also comes reversed.
     keys
         Integers that are equal where the ends are, if the source has them at hand.
+    fixed
+        The ends and the weights, if the source has nothing else and no name to interpret.
     """
 
     heading: Heading
@@ -119,10 +121,15 @@ class Table:
     description: str = ""
     declared: Sequence[Hashable] = ()
     loose_labels: bool = False
+    fixed: tuple[NDArray[Any], NDArray[Any], Weights] | None = None
 
 
 def fixed_table(u: NDArray[Any], v: NDArray[Any], weights: Weights, **facts: Any) -> Table:
     """The table of a source that has only ends and weights. `facts` are fields of `Table`."""
-    columns: list[Column] = [Values.whole(u), Values.whole(v), weights]
+
+    def column(position: int) -> Column:
+        return weights if position == 2 else Values.whole((u, v)[position])
+
     names = None if weights.name is None else ["source", "target", weights.name]
-    return Table(Heading(names, 3, ends=(0, 1), weight=2), columns.__getitem__, **facts)
+    fixed = None if names else (u, v, weights)
+    return Table(Heading(names, 3, ends=(0, 1), weight=2), column, fixed=fixed, **facts)

@@ -116,10 +116,10 @@ def _check_rows(cells: Cells, rows: int, columns: int) -> None:
 
 def _are_code(values: NDArray[np.float64], code: str) -> NDArray[np.bool_]:
     number = to_float(code)
+    found = is_nodata(values, math.nan if number is None else number)
     if number is not None and math.isinf(number) and "inf" not in code.lower():
-        # The largest float, rounded up in print.
-        return (values == number) | is_nodata(values, math.copysign(sys.float_info.max, number))
-    return is_nodata(values, math.nan if number is None else number)
+        found |= is_nodata(values, math.copysign(sys.float_info.max, number))  # rounded up in print
+    return found
 
 
 def _clear_missing(cells: Cells, code: str) -> NDArray[np.bool_]:

@@ -14,14 +14,15 @@ from incflow.graphs.numbers import NumberReader
 from incflow.graphs.places import cell_at
 from incflow.graphs.raster import Cell, Raster
 from incflow.io.esri import read_cells
-from incflow.io.layout import find_layout
+from incflow.io.layout import Layout, find_layout
 from incflow.io.lines import Lines
 from incflow.io.opening import Source, open_lines
 from incflow.io.options import Options
 from incflow.io.rows import RowReader, fields_count
 from incflow.io.signatures import read_banner
 
-_AXES = (
+_NAMES = (
+    {"id", "region", "node", "number"},
     {"x", "lon", "long", "longitude", "east", "easting"},
     {"y", "lat", "latitude", "north", "northing"},
 )
@@ -70,7 +71,7 @@ def _from_raster(lines: Lines, raster: Raster, options: Options) -> NDArray[np.f
 
 
 def _are_whole(numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
-    return (numbers == np.floor(numbers)) & (numbers <= 2**53)
+    return np.equal(numbers, np.floor(np.minimum(numbers, 2**53)))
 
 
 def _from_points(lines: Lines, raster: Raster, options: Options) -> NDArray[np.float64]:
@@ -78,13 +79,17 @@ def _from_points(lines: Lines, raster: Raster, options: Options) -> NDArray[np.f
         raise ValueError("it holds no regions")
     layout = find_layout(lines, options, ())
     line = layout.rows[0][0]
-    if layout.width != 3:
-        raise LineError(
-            line, f"it has {fields_count(layout.width)}, not a region's number, x and y"
-        )
+    if (positions := _positions(layout)) is None:
+        count = fields_count(layout.width)
+        raise LineError(line, f"it has {count}, not a region's number, x and y")
     lines.skip_through(line - 1)
-    columns = [(position, AS_VALUE) for position in _positions(layout.names)]
-    table = RowReader(lines, columns, (3, 3), delimiter=layout.delimiter, comments=layout.comments)
+    table = RowReader(
+        lines,
+        [(position, AS_VALUE) for position in positions],
+        (layout.width if layout.delimiter == " " else max(positions) + 1, layout.width),
+        delimiter=layout.delimiter,
+        comments=layout.comments,
+    )
     cells = table.read()
     ids, xs, ys = (
         NumberReader(what, options.decimal, layout.delimiter).read(column).tolist()
@@ -105,12 +110,14 @@ def _from_points(lines: Lines, raster: Raster, options: Options) -> NDArray[np.f
     return numbers
 
 
-def _positions(names: list[str] | None) -> list[int]:
-    """The columns of the number, x and y: in that order, unless a header has another."""
-    words = [plain(name) for name in names or ()]
+def _positions(layout: Layout) -> list[int] | None:
+    """The columns of the number, x and y: the only three in that order, or as a header has them."""
+    words = [plain(name) for name in layout.names or ()]
+    number, x, y = (next((i for i, w in enumerate(words) if w in known), None) for known in _NAMES)
+    if x is not None and y is not None:
+        if layout.width == 3:
+            number = 3 - x - y
+        return None if number is None else [number, x, y]
     if {"row", "col", "column"} & set(words):
-        raise ValueError(
-            "its header names rows and columns, but points are map coordinates x and y"
-        )
-    x, y = (next((i for i, word in enumerate(words) if word in axis), None) for axis in _AXES)
-    return [0, 1, 2] if x is None or y is None else [3 - x - y, x, y]
+        raise ValueError("its header names rows and columns, but points are map coordinates")
+    return [0, 1, 2] if layout.width == 3 else None

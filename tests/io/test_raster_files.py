@@ -164,6 +164,7 @@ def test_regions_from_a_raster_or_from_points():
     for text in (
         HEADER + "4 4 -9999\n0 2.0 4\n",
         "4 11 23\n4 15 21\n2 13 21\n",
+        "site;id;x;y;note\nA;4;11,0;23;old\nB;4;15;21;\nC;2;13;21;\n",
         "lat,id,lon\n23,4,11\n21,4,15\n21,2,13\n",
     ):
         assert read_regions(io.StringIO(text), raster) == {2: {(1, 1)}, 4: {(0, 0), (1, 2)}}
@@ -207,11 +208,11 @@ def figure():
 
 def test_a_map_keeps_narrow_passages_and_marks_its_terminals(figure):
     values = np.zeros((100, 1500))
-    values[:, 1001], values[0, 0] = 1, NAN
+    values[:, 1001], values[0, 0], values[99, 1498:] = 1, NAN, 50
     marks = {"source": {(0, 0)}, "sink": {(99, 1499), (99, 1498)}}
     draw_map(figure, values, "current", extent=(0, 1500, 0, 100), marks=marks)
     ax = figure.axes[0]
-    assert ax.images[0].get_array().max() == 1
+    assert ax.images[0].get_array()[0].max() == ax.images[0].norm.vmax == 1
     assert ax.lines[0].get_xydata().tolist() == [pytest.approx([0.5, 99.5])]
     assert len(ax.collections[0].get_segments()) + len(ax.collections[1].get_segments()) == 6
 

@@ -95,6 +95,27 @@ def test_against_a_dense_solve(shape, weights, average, neighbours, seed):
     assert (side[source], side[sink], crossing) == (True, False, pytest.approx(flow.value))
 
 
+def test_currents_between_regions():
+    array = np.exp(np.random.default_rng(0).normal(size=(5, 6)))
+    array[2, [0, 3]] = NAN
+    raster, graph = Raster(array, weights="resistance"), reference(array, "resistance")
+    west, east = np.zeros((2, 5, 6), bool)
+    west[:, 0] = east[0, 5] = east[4, 4] = True
+    sources, sinks = {x for x in graph if west[x]}, {x for x in graph if east[x]}
+    resistance, volts = dense_solve(graph, sources, sinks)
+    expected = np.full(array.shape, NAN)
+    for cell, others in graph.adjacency():
+        inflows = (x["capacity"] * max(volts[y] - volts[cell], 0) for y, x in others.items())
+        expected[cell] = 1 if cell in sources | sinks else sum(inflows)
+
+    net = effective_resistance(raster, west, east)
+    assert net.value == pytest.approx(resistance)
+    np.testing.assert_allclose(raster.currents(net), expected, atol=1e-4)
+    trace = incflow.replay(raster, west, east, problem="resistance", eps=1e-7)
+    assert trace.upper[-1] == pytest.approx(resistance)
+    assert max_flow(raster, west, [0, 5]).value == max_flow(raster, sources, (0, 5)).value
+
+
 def test_the_defaults_are_eight_neighbours_and_the_mean_of_conductances():
     edges = incflow.as_edges(Raster([[1, NAN], [NAN, 0.25]], weights="resistance"))
     assert edge_weights(edges) == {frozenset({(0, 0), (1, 1)}): pytest.approx(2.5 / 2**0.5)}
@@ -159,7 +180,7 @@ def test_the_array_is_copied_and_small_integers_do_not_wrap():
 
 
 def test_cells_without_resistance():
-    cells, ends = [[4, 0, 0, 6]], ((0, 0), (0, 3))
+    cells, ends = [[4, 0, -0.0, 6]], ((0, 0), (0, 3))
     halves = Raster(cells, weights="resistance", average="resistance")
     assert effective_resistance(halves, *ends).value == pytest.approx(5)
     with pytest.warns(InputWarning, match=r"cell \(0, 1\) has the resistance 0"):
@@ -172,6 +193,8 @@ def test_an_isolated_cell_is_a_vertex():
     raster = Raster([[1, 0, 1, 1]])
     assert effective_resistance(raster, (0, 0), (0, 3)).value == INF
     assert max_flow(raster, (0, 0), (0, 3)).value == 0
+    currents = raster.currents(max_flow(raster, (0, 2), (0, 3)))
+    np.testing.assert_array_equal(currents, [[0, NAN, 1, 1]])
     edges = incflow.as_edges(raster)
     assert [has_vertex(edges, x) for x in [(0, 0), (0, 1), (0, 4), 0]] == [True] + [False] * 3
 
@@ -227,7 +250,7 @@ def test_regions():
     assert list(regions.items()) == [(2, {(1, 1)}), (7, {(0, 0), (1, 2)})]
     assert raster.regions(np.eye(2, 3, dtype=bool)) == {1: {(0, 0), (1, 1)}}
     assert raster.regions(np.ma.masked_equal([[1, 9, 9], [9, 9, 9]], 9)) == {1: {(0, 0)}}
-    with pytest.warns(InputWarning, match="region 2 is left out"):
+    with pytest.warns(InputWarning, match="left out: 2"):
         assert list(raster.regions([[1, 0, 2], [0, 0, 0]])) == [1]
     with pytest.raises(ValueError, match=r"cell \(0, 0\) has the region 1.5"):
         raster.regions(np.full((2, 3), 1.5))
