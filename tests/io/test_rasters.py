@@ -141,6 +141,13 @@ def test_it_is_a_graph_wherever_one_is_taken():
     assert strip.to_array(energy.potentials()).argmax() == 2
     assert max_flow(strip, *ends, directed=True).value == 3
     assert max_flow(strip, *ends, weight=False).value == 1
+    assert max_flow(strip, *ends, vertex_capacity={(0, 1): 2}).cut().vertices == {(0, 1)}
+    tree = incflow.cut_tree(strip)
+    assert strip.to_array(tree.cut(*ends)).tolist() == [[True, False, False]]
+    assert incflow.pairwise(strip).lower[0].tolist() == [INF, 3, 3]
+    assert incflow.pairwise(strip, np.array(ends), problem="resistance").upper[0, 1] == (
+        pytest.approx(0.5)
+    )
     assert incflow.verify(max_flow(strip, *ends).certificate()) == (3, 3)
 
 
