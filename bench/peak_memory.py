@@ -1,6 +1,6 @@
 """Prints the peak memory, in bytes, that one maximum-flow stream adds to a fresh process.
 
-python -m bench.peak_memory EDGES.npy trace|load
+python -m bench.peak_memory EDGES.npy
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import incflow
+from bench.report import require
 
 
 def _status(field: str) -> int:
@@ -23,8 +24,11 @@ def main() -> None:
     u, v, capacity = np.load(sys.argv[1])
     net = incflow.IncrementalMaxFlow(0, 1, eps=0.5)
     before = _status("VmRSS")
-    net.add_edges(u, v, capacity, trace=sys.argv[2] == "trace")
-    print(_status("VmHWM") - before)
+    trace = net.add_edges(u, v, capacity)
+    peak = _status("VmHWM") - before
+    require(len(trace.lower) == len(u) and trace.lower[-1] == net.value > 0, "the trace is wrong")
+    require((2 * trace.lower >= trace.upper).all(), "the bounds are too far apart")
+    print(peak)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from __future__ import annotations
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,18 +18,16 @@ from bench.streams import FAMILIES
 
 def run(settings: Settings) -> str:
     size = 10**5 if settings.quick else 10**7
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "edges.npy")
-        for name in ("grid", "sparse", "decoy"):
-            stream = FAMILIES[name](size, 0)
-            np.save(path, stream[1:])
-            peaks = [_peak(path, mode) / len(stream.u) for mode in ("trace", "load")]
-            rows.append([name, stream.n / len(stream.u), *peaks])
-    modes = ["Bytes per edge, with the trace", "With `trace=False`"]
-    return table([f"Stream, {size:,} edges", "Vertices per edge", *modes], rows)
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+        rows = list(pool.map(partial(_row, Path(folder), size), ["grid", "sparse", "decoy"]))
+    columns = ["Vertices per edge", "Bytes per edge, with the trace (target 100)"]
+    return table([f"Stream, {size:,} edges", *columns], rows)
 
 
-def _peak(path: Path, mode: str) -> int:
-    command = [sys.executable, "-m", "bench.peak_memory", str(path), mode]
-    return int(subprocess.check_output(command, cwd=ROOT))
+def _row(folder: Path, size: int, name: str) -> list[object]:
+    """No time is measured, so the streams can run side by side."""
+    stream, path = FAMILIES[name](size, 0), folder / f"{name}.npy"
+    np.save(path, stream[1:])
+    command = [sys.executable, "-m", "bench.peak_memory", str(path)]
+    peak = int(subprocess.check_output(command, cwd=ROOT))
+    return [name, stream.n / len(stream.u), peak / len(stream.u)]

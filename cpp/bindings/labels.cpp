@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "bindings/thread_exit.hpp"
 #include "incflow/support/rollback.hpp"
@@ -85,6 +86,29 @@ py::list list_names(std::size_t count, Name name) {
   return result;
 }
 
+// Remembers the numbers of the objects seen lately. A long list often holds one object many times,
+// and a tuple is hashed anew each time.
+class Recent {
+ public:
+  explicit Recent(std::size_t count) : slots_(count < kSlots ? 0 : kSlots) {}
+
+  Vertex add(Labels& labels, const py::object& label) {
+    if (slots_.empty() || PyLong_CheckExact(label.ptr()) != 0) return labels.add(label);
+    const auto address = reinterpret_cast<std::uintptr_t>(label.ptr());
+    auto& [seen, id] = slots_[(address * 0x9E3779B97F4A7C15U >> 40U) % kSlots];
+    if (!seen.is(label)) {
+      id = labels.add(label);
+      seen = label;
+    }
+    return id;
+  }
+
+ private:
+  static constexpr std::size_t kSlots = 1 << 14;
+
+  std::vector<std::pair<py::object, Vertex>> slots_;
+};
+
 // A column of labels: an int64 array, or a list.
 class Column {
  public:
@@ -103,11 +127,11 @@ class Column {
                                 : std::span(integers_ + first, count);
   }
 
-  Vertex add_to(Labels& labels, std::size_t i, std::size_t more_to_come) const {
+  Vertex add_to(Labels& labels, Recent& recent, std::size_t i, std::size_t more_to_come) const {
     if (integers_ != nullptr) return labels.add_integer(integers_[i], more_to_come);
     const py::object label = list_[i];
     try {
-      return labels.add(label);
+      return recent.add(labels, label);
     } catch (const py::value_error& error) {
       throw py::value_error(describe(label, i) + error.what());
     } catch (const py::error_already_set& error) {
@@ -132,6 +156,7 @@ py::tuple add_ends(Labels& labels, const py::object& u, const py::object& v) {
   if (py::len(v) != count) throw py::value_error("u and v differ in length");
   const Column tails(u, "u");
   const Column heads(v, "v");
+  Recent recent(py::isinstance<py::array>(u) && py::isinstance<py::array>(v) ? 0 : count);
   Array<Vertex> tail_ids(static_cast<py::ssize_t>(count));
   Array<Vertex> head_ids(static_cast<py::ssize_t>(count));
   const auto tail = mutable_view(tail_ids);
@@ -146,8 +171,8 @@ py::tuple add_ends(Labels& labels, const py::object& u, const py::object& v) {
     }
     for (std::size_t i = first; i < first + size; ++i) {
       interrupt.poll(4);
-      tail[i] = tails.add_to(labels, i, (count - i) / 2);
-      head[i] = heads.add_to(labels, i, (count - i) / 2);
+      tail[i] = tails.add_to(labels, recent, i, (count - i) / 2);
+      head[i] = heads.add_to(labels, recent, i, (count - i) / 2);
     }
   }
   return py::make_tuple(tail_ids, head_ids);
@@ -161,11 +186,12 @@ py::list names(const Labels& labels, const Array<Vertex>& ids) {
 Labels from_sequence(const py::object& sequence) {
   Labels labels;
   const Column column(sequence, "labels");
+  Recent recent(0);
   const std::size_t count = py::len(sequence);
   Interrupt interrupt = python_signals();
   for (std::size_t i = 0; i < count; ++i) {
     interrupt.poll(2);
-    column.add_to(labels, i, count - i);
+    column.add_to(labels, recent, i, count - i);
   }
   return labels;
 }
@@ -228,7 +254,7 @@ bool Labels::add_small_ends(std::span<const std::int64_t> u, std::span<const std
     tails[i] = number(u[i]);
     heads[i] = number(v[i]);
   }
-  keys_.put(before, count, [&](std::size_t i) { return fresh[i]; });
+  keys_.put(before, std::span(fresh).first(count));
   held_ = size_ = before + count;
   return true;
 }

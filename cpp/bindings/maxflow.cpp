@@ -96,15 +96,18 @@ py::list trace(Core& core, std::size_t count, const py::tuple& bounds, Step step
 py::list add_traced(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
                     const py::sequence& columns, const py::tuple& bounds) {
   const Batch batch(u, v, columns, core.directed);
-  return trace(core, batch.size(), bounds,
-               [&](std::size_t i, Interrupt&) { core.append(batch[i]); });
+  const maxflow::EdgeColumns& edges = batch.edges();
+  return trace(core, edges.size(), bounds, [&](std::size_t i, Interrupt&) {
+    core.expect(edges, i);
+    core.append(edges[i]);
+  });
 }
 
 void add_many(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
               const py::sequence& columns) {
   const Batch batch(u, v, columns, core.directed);
   interruptible([&](Interrupt& interrupt) {
-    core.load(batch.size(), [&](std::size_t i) { return batch[i]; }, interrupt);
+    core.load(batch.edges(), interrupt);
     core.settle(interrupt);
   });
 }
@@ -115,7 +118,7 @@ py::list change_many(Core& core, const Array<std::int64_t>& numbers, const py::s
   const auto edges = view(numbers);
   const CapacityColumns capacities(columns, edges.size(), core.directed);
   const auto change = [&](std::size_t i, Interrupt& interrupt) {
-    core.change(static_cast<Edge>(edges[i]), capacities.forth(i), capacities.back(i), interrupt);
+    core.change(static_cast<Edge>(edges[i]), capacities.forth[i], capacities.back[i], interrupt);
   };
   if (!bounds.is_none()) return trace(core, edges.size(), bounds, change);
   interruptible([&](Interrupt& interrupt) {
@@ -242,7 +245,7 @@ void restore(Core& core, const py::dict& state) {
   const auto lower = state["lower"].cast<double>();
   const Number upper = to_number(state["upper"]);
   interruptible([&](Interrupt& interrupt) {
-    core.defer(batch.size(), [&](std::size_t i) { return batch[i]; }, interrupt);
+    core.defer(batch.edges(), interrupt);
     core.restore(start, lower, upper, samples, history, interrupt);
   });
 }

@@ -11,6 +11,7 @@
 
 #include "bindings/common.hpp"
 #include "bindings/labels.hpp"
+#include "incflow/maxflow/edge_columns.hpp"
 #include "incflow/maxflow/incremental_max_flow.hpp"
 
 namespace incflow::bindings::max_flow {
@@ -86,48 +87,43 @@ inline std::optional<Capacity> plain_capacity(py::handle value) {
 // So may the way back: it is then closed if `one_way`, and else the same as the way forth.
 class CapacityColumns {
  public:
-  CapacityColumns(const py::sequence& columns, std::size_t size, bool one_way) : one_way_(one_way) {
+  CapacityColumns(const py::sequence& columns, std::size_t size, bool one_way) {
     for (std::size_t i = 0; i < arrays_.size(); ++i) {
       arrays_[i] = columns[i].cast<Array<std::int64_t>>();
-      columns_[i] = view(arrays_[i]);
-      if (columns_[i].size() != size && (i == 0 || !columns_[i].empty())) {
+      if (const std::size_t given = view(arrays_[i]).size();
+          given != size && (i == 0 || given > 0)) {
         throw py::value_error("the columns differ in length");
       }
     }
+    forth = {view(arrays_[0]), view(arrays_[1])};
+    if (!view(arrays_[2]).empty()) {
+      back = {view(arrays_[2]), view(arrays_[3])};
+    } else if (!one_way) {
+      back = forth;
+    }
   }
 
-  Capacity forth(std::size_t i) const { return {columns_[0][i], tag(1, i)}; }
-  Capacity back(std::size_t i) const {
-    if (!columns_[2].empty()) return {columns_[2][i], tag(3, i)};
-    return one_way_ ? Capacity{} : forth(i);
-  }
+  maxflow::CapacityColumn forth;
+  maxflow::CapacityColumn back;
 
  private:
-  std::int64_t tag(int column, std::size_t i) const {
-    return columns_[column].empty() ? 0 : columns_[column][i];
-  }
-
   std::array<Array<std::int64_t>, 4> arrays_;
-  std::array<std::span<const std::int64_t>, 4> columns_;
-  bool one_way_;
 };
 
+// Keeps the arrays of the capacities alive, but not those of the ends.
 class Batch {
  public:
   Batch(const Array<Vertex>& u, const Array<Vertex>& v, const py::sequence& columns, bool one_way)
-      : u_(view(u)), v_(view(v)), capacities_(columns, u_.size(), one_way) {
-    if (u_.size() != v_.size()) throw py::value_error("the columns differ in length");
+      : capacities_(columns, view(u).size(), one_way),
+        edges_{view(u), view(v), capacities_.forth, capacities_.back} {
+    if (edges_.u.size() != edges_.v.size()) throw py::value_error("the columns differ in length");
   }
 
-  std::size_t size() const { return u_.size(); }
-  maxflow::EdgeLog::Entry operator[](std::size_t i) const {
-    return {u_[i], v_[i], capacities_.forth(i), capacities_.back(i)};
-  }
+  const maxflow::EdgeColumns& edges() const { return edges_; }
 
  private:
-  std::span<const Vertex> u_;
-  std::span<const Vertex> v_;
   CapacityColumns capacities_;
+  maxflow::EdgeColumns edges_;
 };
 
 // Fills (lower, upper, are_floats, largest): two int64 views of a trace's columns, whether those

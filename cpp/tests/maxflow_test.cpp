@@ -31,6 +31,19 @@ void add(Tracker& net, const Entry& edge) {
   net.settle(never);
 }
 
+// Loads two-way edges of one capacity between random vertices.
+void load_random(Tracker& net, int count, Vertex vertices, Capacity capacity, Random& random,
+                 Interrupt& interrupt) {
+  std::vector<Vertex> u(count);
+  std::vector<Vertex> v(count);
+  for (int i = 0; i < count; ++i) {
+    u[i] = random.below(vertices);
+    v[i] = random.below(vertices);
+  }
+  const std::vector<std::int64_t> words(count, capacity.word);
+  net.load({u, v, {words}, {words}}, interrupt);
+}
+
 // A flow within the capacities and a cut, of the claimed sizes, prove the bounds.
 template <class Int>
 void check_witnesses_in(const Tracker& net, double eps) {
@@ -144,16 +157,28 @@ void test_out_of_memory(const Mix& mix, const Strategy& strategy, int steps) {
       mix.step(net, random, 9, never);
       net.settle(never);
     }
-    const auto edge_at = [&](std::size_t) {
-      return two_way(random.below(12), random.below(12), 5);
-    };
-    net.load(steps, edge_at, never);
+    load_random(net, steps, 12, {5}, random, never);
     net.settle(never);
     net.tighten(0, never);
     CHECK(!Tracker(net).paths(never).amounts.empty());
   };
   const auto inspect = [&](Tracker& net) { inspect_after_failure(net, mix, settings.eps); };
   CHECK(tests::fail_each_allocation([&] { return Tracker(settings); }, work, inspect) > 100);
+}
+
+// Floats that are loaded at once are solved in rounds, and the network is built for what follows.
+void test_rounds_out_of_memory(const Mix& mix, double eps) {
+  const auto work = [&](Tracker& net) {
+    Random random(4);
+    Interrupt never;
+    for (int i = 0; i < 6; ++i) load_random(net, 6, 9, mix.draw(random), random, never);
+    net.settle(never);
+    CHECK(!Tracker(net).paths(never).amounts.empty());
+    net.change(0, {}, {}, never);
+    net.settle(never);
+  };
+  const auto inspect = [&](Tracker& net) { inspect_after_failure(net, mix, eps); };
+  CHECK(tests::fail_each_allocation([&] { return Tracker({.eps = eps}); }, work, inspect) > 100);
 }
 
 // An Interrupt that is new checks after its first 4,096 steps of work, so each unit of `credit`
@@ -170,10 +195,7 @@ void test_interrupts() {
     Interrupt interrupt([] { throw Stop{}; });
     interrupt.poll(4096 - credit);
     try {
-      const auto edge_at = [&](std::size_t) {
-        return two_way(random.below(40), random.below(40), 9);
-      };
-      net.load(60, edge_at, interrupt);
+      load_random(net, 60, 40, {9}, random, interrupt);
       net.settle(interrupt);
       for (;; net.settle(interrupt)) mix.step(net, random, 40, interrupt);
     } catch (const Stop&) {
@@ -251,6 +273,7 @@ int main() {
   test_out_of_memory({.fractions = true, .infinite = true, .directed = true, .changes = true}, {},
                      50);
   test_out_of_memory({}, {Method::kReduction, kNewton}, 16);
+  test_rounds_out_of_memory({.spread = 120}, 0);
   test_interrupts();
   for (const bool at_once : {false, true}) {
     const double small = comb_work(2000, at_once);

@@ -15,22 +15,18 @@ namespace incflow {
 
 class WordColumn {
  public:
-  // Sums up many words in one that needs as much room as the widest of them.
-  class Widest {
-   public:
-    void add(std::int64_t word) {
-      bits_ |= static_cast<std::uint64_t>(word);
-      shifted_ |= static_cast<std::uint64_t>(word) + (std::uint64_t{1} << 31U);
+  // Stands for many words: it is negative if any is, and else has the bit length of the largest. It
+  // needs as much room as the widest.
+  static std::int64_t summary(std::span<const std::int64_t> words) {
+    std::uint64_t bits = 0;
+    std::uint64_t shifted = 0;
+    for (const std::int64_t word : words) {
+      bits |= static_cast<std::uint64_t>(word);
+      shifted |= static_cast<std::uint64_t>(word) + (std::uint64_t{1} << 31U);
     }
-    bool has_negative() const { return (bits_ >> 63U) != 0; }
-    std::int64_t word() const {
-      return (shifted_ >> 32U) != 0 ? std::numeric_limits<std::int64_t>::max() : bits_ != 0 ? 1 : 0;
-    }
-
-   private:
-    std::uint64_t bits_ = 0;
-    std::uint64_t shifted_ = 0;
-  };
+    if (static_cast<std::int64_t>(bits) >= 0) return static_cast<std::int64_t>(bits);
+    return (shifted >> 32U) == 0 ? -1 : std::numeric_limits<std::int64_t>::min();
+  }
 
   std::int64_t operator[](std::size_t i) const {
     if (i < narrow_.size()) return narrow_[i];
@@ -56,14 +52,13 @@ class WordColumn {
     wide_.empty() ? put(narrow_, i, static_cast<std::int32_t>(word)) : put(wide_, i, word);
   }
 
-  // Puts word_at(0) to word_at(count - 1) from `first` on. Requires room for the last of them.
-  template <class WordAt>
-  void put(std::size_t first, std::size_t count, WordAt word_at) {
+  // Puts these from `first` on. Requires room for the last of them.
+  void put(std::size_t first, std::span<const std::int64_t> given) {
     const auto fill = [&]<class Word>(FlatArray<Word>& words) {
       if (first > words.size()) words.resize(first);
-      words.resize_for_overwrite(std::max(words.size(), first + count));
-      Word* out = words.data() + first;
-      for (std::size_t i = 0; i < count; ++i) out[i] = static_cast<Word>(word_at(i));
+      words.resize_for_overwrite(std::max(words.size(), first + given.size()));
+      std::ranges::transform(given, words.data() + first,
+                             [](std::int64_t word) { return static_cast<Word>(word); });
     };
     wide_.empty() ? fill(narrow_) : fill(wide_);
   }

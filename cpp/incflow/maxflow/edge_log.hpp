@@ -14,6 +14,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/graph/word_column.hpp"
 #include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/edge_columns.hpp"
 #include "incflow/maxflow/scale.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
@@ -27,19 +28,14 @@ inline bool is_terminal(Vertex node) { return node <= kSink; }
 
 class EdgeLog {
  public:
-  struct Entry {
-    Vertex u;
-    Vertex v;
-    Capacity capacity;  // From u to v.
-    Capacity reverse;   // From v to u.
-  };
+  using Entry = EdgeEntry;
 
   EdgeLog(Vertex sources, Vertex sinks)
-      : nodes_{sources, sources + sinks}, vertices_(sources + sinks) {}
+      : sources_(sources), terminals_(sources + sinks), vertices_(terminals_) {}
 
   Edge size() const { return static_cast<Edge>(ends_.size()); }
   Vertex num_vertices() const { return vertices_; }
-  Vertex num_sources() const { return nodes_.sources; }
+  Vertex num_sources() const { return sources_; }
 
   // Whether an edge's two capacities have ever differed.
   bool is_directed() const { return is_directed_; }
@@ -50,30 +46,30 @@ class EdgeLog {
   Capacity reverse(Edge e) const { return is_directed_ ? backward_[e] : forward_[e]; }
   Entry operator[](Edge e) const { return {u(e), v(e), capacity(e), reverse(e)}; }
 
-  // Whether every capacity has been an integer of 32 bits. The next two then hold the first of each
-  // direction, and the others are 0.
-  bool has_small_integers() const {
-    return is_whole_ && forward_.words.is_narrow() && backward_.words.is_narrow();
-  }
-  std::span<const std::int32_t> small_capacities() const { return forward_.words.narrow(); }
-  std::span<const std::int32_t> small_reverses() const {
-    return (is_directed_ ? backward_ : forward_).words.narrow();
+  // Without a branch, since edges at the two terminals often come mixed.
+  Vertex node(Vertex v) const {
+    const Vertex inner = -static_cast<Vertex>(v >= terminals_);
+    return (v & inner) | (static_cast<Vertex>(v >= sources_) & ~inner);
   }
 
-  // From vertices to nodes.
-  struct Nodes {
-    Vertex sources;
-    Vertex terminals;
-
-    // Without a branch, since edges at the two terminals often come mixed.
-    Vertex operator()(Vertex v) const {
-      const Vertex inner = -static_cast<Vertex>(v >= terminals);
-      return (v & inner) | (static_cast<Vertex>(v >= sources) & ~inner);
+  // Fills `edges` with those from `first` on, as ScaledEdge in the unit 1, if their capacities are
+  // stored as integers of 32 bits. Returns whether they are.
+  template <class Scaled>
+  bool read_small(std::size_t first, std::span<Scaled> edges) const {
+    const WordColumn& reverses = (is_directed_ ? backward_ : forward_).words;
+    const std::span<const std::int32_t> forth = forward_.words.narrow();
+    const std::span<const std::int32_t> back = reverses.narrow();
+    const std::size_t last = first + edges.size();
+    const bool is_one_way = reverses.is_narrow() && back.size() <= first;
+    if (!is_whole_ || forth.size() < last || (!is_one_way && back.size() < last)) return false;
+    const Ends* ends = ends_.data();
+    for (std::size_t e = first; e < last; ++e) {
+      edges[e - first] = {ends[e].u, ends[e].v, forth[e], is_one_way ? 0 : back[e]};
     }
-  };
-
-  Nodes nodes() const { return nodes_; }
-  Vertex node(Vertex v) const { return nodes_(v); }
+    if (terminals_ == 2) return true;
+    for (Scaled& edge : edges) edge = {node(edge.u), node(edge.v), edge.capacity, edge.reverse};
+    return true;
+  }
 
   // Allocates what put() will need. No edge changes.
   void prepare(Edge e, const Entry& entry) {
@@ -97,30 +93,32 @@ class EdgeLog {
   }
 
   // Appends all of these, or none if it throws. It allocates for those `to_come` too.
-  void append(std::span<const Entry> entries, std::size_t to_come) {
+  void append(const EdgeColumns& edges, std::size_t to_come) {
     const std::size_t first = ends_.size();
-    const std::size_t total = first + entries.size() + to_come;
+    const std::size_t total = first + edges.size() + to_come;
     ends_.reserve(total);
-    const auto is_one_way = [](const Entry& entry) { return entry.capacity != entry.reverse; };
-    if (!is_directed_ && std::ranges::any_of(entries, is_one_way)) direct();
-    const Capacity forth = prepare(forward_, total, entries, &Entry::capacity);
-    const Capacity back =
-        is_directed_ ? prepare(backward_, total, entries, &Entry::reverse) : Capacity{};
-    forward_.put(first, entries, &Entry::capacity, forth);
-    backward_.put(first, entries, &Entry::reverse, back);
-    ends_.resize_for_overwrite(first + entries.size());
+    if (!is_directed_ && !edges.are_two_way()) direct();
+    const auto summary = [](const CapacityColumn& column) {
+      return Capacity{WordColumn::summary(column.words), WordColumn::summary(column.tags)};
+    };
+    const Capacity forth = summary(edges.forth);
+    const Capacity back = is_directed_ ? summary(edges.back) : Capacity{};
+    is_whole_ = is_whole_ && forth.is_integer() && back.is_integer();
+    forward_.prepare(static_cast<Edge>(total) - 1, forth);
+    backward_.prepare(static_cast<Edge>(total) - 1, back);
+    forward_.put(first, edges.forth, forth);
+    backward_.put(first, edges.back, back);
+    ends_.resize_for_overwrite(first + edges.size());
     Ends* ends = ends_.data() + first;
     Vertex last = vertices_ - 1;
-    for (const Entry& entry : entries) {
-      *ends++ = {entry.u, entry.v};
-      last = std::max(last, std::max(entry.u, entry.v));
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      ends[i] = {edges.u[i], edges.v[i]};
+      last = std::max(last, std::max(edges.u[i], edges.v[i]));
     }
     vertices_ = last + 1;
   }
 
  private:
-  using Way = Capacity Entry::*;
-
   struct Ends {
     Vertex u;
     Vertex v;
@@ -139,10 +137,9 @@ class EdgeLog {
       words.put(e, capacity.word);
       tags.put(e, capacity.tag);
     }
-    void put(std::size_t first, std::span<const Entry> entries, Way way, Capacity widest) {
-      const std::size_t count = entries.size();
-      if (widest.word != 0) words.put(first, count, [&](auto i) { return (entries[i].*way).word; });
-      if (widest.tag != 0) tags.put(first, count, [&](auto i) { return (entries[i].*way).tag; });
+    void put(std::size_t first, const CapacityColumn& column, Capacity summary) {
+      if (summary.word != 0) words.put(first, column.words);
+      if (summary.tag != 0) tags.put(first, column.tags);
     }
   };
 
@@ -153,43 +150,15 @@ class EdgeLog {
     is_directed_ = true;
   }
 
-  // Makes room for `total` capacities like these. Returns the widest word and the widest tag.
-  Capacity prepare(Column& column, std::size_t total, std::span<const Entry> entries, Way way) {
-    WordColumn::Widest words;
-    WordColumn::Widest tags;
-    for (const Entry& entry : entries) {
-      words.add((entry.*way).word);
-      tags.add((entry.*way).tag);
-    }
-    is_whole_ = is_whole_ && !words.has_negative() && tags.word() == 0;
-    const Capacity widest{words.word(), tags.word()};
-    column.prepare(static_cast<Edge>(total) - 1, widest);
-    return widest;
-  }
-
   FlatArray<Ends> ends_;
   Column forward_;
   Column backward_;  // In use if is_directed_.
-  Nodes nodes_;
+  Vertex sources_;
+  Vertex terminals_;
   Vertex vertices_;
   bool is_directed_ = false;
   bool is_whole_ = true;  // Every capacity has been an integer.
 };
-
-// Calls take(some entries, how many are still to come) for edge_at(0) to edge_at(count - 1).
-template <class EdgeAt, class Take>
-void in_pieces(std::size_t count, EdgeAt edge_at, Interrupt& interrupt, Take take) {
-  constexpr std::size_t kPiece = 256;
-  FlatArray<EdgeLog::Entry> piece;
-  for (std::size_t first = 0; first < count; first += kPiece) {
-    const std::size_t size = std::min(kPiece, count - first);
-    interrupt.poll(static_cast<std::int64_t>(size));
-    piece.resize_for_overwrite(size);
-    EdgeLog::Entry* entries = piece.data();
-    for (std::size_t i = 0; i < size; ++i) entries[i] = edge_at(first + i);
-    take(std::span<const EdgeLog::Entry>(entries, size), count - first - size);
-  }
-}
 
 // An edge between nodes, with its capacities in units.
 template <class Amount>
@@ -237,22 +206,8 @@ struct ScaledEdges {
   // Copies the edges from `first` on, as many as fit, and returns their number.
   [[gnu::noinline]] Edge read(Edge first, Piece& piece) const {
     const Edge size = std::min(count - first, kPiece);
-    if (scale.unit != Unit{} || !log.has_small_integers()) {
-      for (Edge i = 0; i < size; ++i)
-        piece[i] = ScaledEdge<Amount>::from(log, scale, log[first + i]);
-      return size;
-    }
-    const auto stored = [&](std::span<const std::int32_t> words) {
-      return words.subspan(std::min<std::size_t>(first, words.size()));
-    };
-    const auto forth = stored(log.small_capacities());
-    const auto back = stored(log.small_reverses());
-    const EdgeLog::Nodes node = log.nodes();
-    for (Edge i = 0; i < size; ++i) {
-      piece[i] = {node(log.u(first + i)), node(log.v(first + i)),
-                  std::cmp_less(i, forth.size()) ? forth[i] : 0,
-                  std::cmp_less(i, back.size()) ? back[i] : 0};
-    }
+    if (scale.unit == Unit{} && log.read_small(first, std::span(piece).first(size))) return size;
+    for (Edge i = 0; i < size; ++i) piece[i] = ScaledEdge<Amount>::from(log, scale, log[first + i]);
     return size;
   }
 };

@@ -81,6 +81,10 @@ class ExactNetwork final : public Network {
             scaled.capacity < old.capacity || scaled.reverse < old.reverse, net_.is_cluttered()};
   }
 
+  void expect(std::span<const Vertex> u, std::span<const Vertex> v) const override {
+    net_.graph().expect(u, v, net_.levels().data());
+  }
+
   void catch_up(const EdgeLog& log, Interrupt& interrupt) override {
     if (size_ < log.size()) borrowed_.reset();
     if (lacks_many(log)) {

@@ -17,7 +17,6 @@
 #include <cstdint>
 #include <new>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -86,9 +85,35 @@ class IncrementalMaxFlow {
     record(log_.size(), edge);
   }
 
-  // As append(), but leaves the network to take all such edges at once. That is quicker for many,
-  // and does not date a crossing of the threshold.
-  void defer(const Entry& edge) { defer({&edge, 1}, 0); }
+  // Appends edges, but leaves the network to take them all at once. That is quicker for many, and
+  // does not date a crossing of the threshold. If it throws, the first few may be in.
+  void defer(const EdgeColumns& edges, Interrupt& interrupt) {
+    constexpr std::size_t kPiece = 2048;
+    for (std::size_t first = 0; first < edges.size(); first += kPiece) {
+      const EdgeColumns piece = edges.part(first, std::min(kPiece, edges.size() - first));
+      interrupt.poll(std::ssize(piece));
+      log_.append(piece, edges.size() - first - piece.size());
+      fall_behind();
+      range_.add_all(piece.forth);
+      if (log_.is_directed()) range_.add_all(piece.back);
+      range_.count_edges(piece.size());
+      deferred_ += std::ssize(piece);
+      history_.last = {log_.size() - 1, history_.last.number + std::ssize(piece)};
+    }
+  }
+
+  void defer(const Entry& edge) {
+    fall_behind();
+    append(edge);
+    ++deferred_;
+  }
+
+  // Before edges[next] is appended, starts to fetch the memory that it and its followers will need.
+  void expect(const EdgeColumns& edges, std::size_t next) const {
+    if (next % Network::kExpected != 0 || is_behind_) return;
+    const std::size_t count = std::min(Network::kExpected, edges.size() - next);
+    network_->expect(edges.u.subspan(next, count), edges.v.subspan(next, count));
+  }
 
   // O(1) amortised. Solves nothing.
   void change(Edge e, Capacity capacity, Capacity reverse, Interrupt& interrupt) {
@@ -118,22 +143,16 @@ class IncrementalMaxFlow {
     if (pending_ && threshold_ && is_open) reach(kInfinity, interrupt);
   }
 
-  // Appends edge_at(0) to edge_at(count - 1), as quickly as it can.
-  template <class EdgeAt>
-  void load(std::size_t count, EdgeAt edge_at, Interrupt& interrupt) {
+  // Appends edges as quickly as it can.
+  void load(const EdgeColumns& edges, Interrupt& interrupt) {
     std::size_t done = 0;
-    for (; done < count && threshold_ && !history_.reached; ++done) {
+    for (; done < edges.size() && threshold_ && !history_.reached; ++done) {
       interrupt.poll(8);
-      append(edge_at(done));
+      expect(edges, done);
+      append(edges[done]);
       watch_threshold(interrupt);
     }
-    defer(count - done, [&](std::size_t i) { return edge_at(done + i); }, interrupt);
-  }
-
-  // Defers edge_at(0) to edge_at(count - 1).
-  template <class EdgeAt>
-  void defer(std::size_t count, EdgeAt edge_at, Interrupt& interrupt) {
-    in_pieces(count, edge_at, interrupt, [&](auto piece, std::size_t more) { defer(piece, more); });
+    defer(edges.part(done, edges.size() - done), interrupt);
   }
 
   // Narrows the bounds to lower >= (1 - eps) * upper, once.
@@ -194,18 +213,6 @@ class IncrementalMaxFlow {
   }
 
  private:
-  void defer(std::span<const Entry> edges, std::size_t to_come) {
-    log_.append(edges, to_come);
-    fall_behind();
-    for (const Entry& edge : edges) range_.add(edge.capacity);
-    if (log_.is_directed()) {
-      for (const Entry& edge : edges) range_.add(edge.reverse);
-    }
-    range_.count_edges(edges.size());
-    deferred_ += std::ssize(edges);
-    history_.last = {log_.size() - 1, history_.last.number + std::ssize(edges)};
-  }
-
   void admit(const Entry& edge, bool is_new) {
     bool widens = range_.add(edge.capacity);
     if (log_.is_directed()) widens = range_.add(edge.reverse) || widens;

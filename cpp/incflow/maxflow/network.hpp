@@ -8,8 +8,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
@@ -37,10 +39,11 @@ class Network {
     bool is_near_tie;
   };
 
+  // In bits, or GCC would put it together in memory, which stalls each insertion.
   struct Effect {
-    bool unsettles;  // The bounds may have moved.
-    bool is_decrease;
-    bool clutters;  // catch_up() has work.
+    bool unsettles : 1;  // The bounds may have moved.
+    bool is_decrease : 1;
+    bool clutters : 1;  // catch_up() has work.
   };
 
   // In doubles, the flow's value and the largest upper bounds that a goal allows.
@@ -61,6 +64,10 @@ class Network {
   virtual Effect insert(const EdgeLog& log, const EdgeLog::Entry& edge) = 0;
   virtual Effect change(const EdgeLog& log, Edge e, const EdgeLog::Entry& edge,
                         Interrupt& interrupt) = 0;
+
+  // A hint that edges with these ends, at most kExpected, are about to be inserted.
+  static constexpr std::size_t kExpected = 16;
+  virtual void expect(std::span<const Vertex> u, std::span<const Vertex> v) const = 0;
 
   // Takes the edges of the log that it lacks, and tidies its storage if that is due.
   virtual void catch_up(const EdgeLog& log, Interrupt& interrupt) = 0;

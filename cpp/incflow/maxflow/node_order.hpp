@@ -6,15 +6,17 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
+#include <span>
 #include <utility>
-#include <vector>
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/edge_log.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::maxflow {
 
@@ -32,6 +34,7 @@ class NodeOrder {
  private:
   static constexpr int kLargeBall = 2048;
   static constexpr int kSmallBall = 32;
+  static constexpr std::size_t kAhead = 3;
 
   NodeOrder(const Adjacency& graph, Interrupt& interrupt)
       : graph_(graph), interrupt_(interrupt), rank_(graph.num_nodes(), kNone) {
@@ -44,33 +47,53 @@ class NodeOrder {
   template <int kDepth>
   void grow(Vertex centre, Vertex stop) {
     if (rank_[centre] != kNone) return;
-    if constexpr (kDepth == 2) interrupt_.poll(kSmallBall);
-    std::vector<Vertex>& frontier = frontiers_[kDepth];
-    frontier.assign(1, centre);
+    FlatArray<Vertex>& frontier = frontiers_[kDepth];
+    frontier.clear();
+    frontier.push_back(centre);
     std::size_t done = 0;
     for (; done < frontier.size() && ranked_ < stop; ++done) {
       const Vertex v = frontier[done];
+      if (done + kAhead < frontier.size()) {
+        prefetch(graph_.links(frontier[done + kAhead]).data());
+      }
       if constexpr (kDepth < 2) {
         grow<kDepth + 1>(v, ranked_ + (kDepth == 0 ? kLargeBall : kSmallBall));
       } else if (rank_[v] == kNone) {
         rank_[v] = ranked_++;
-        for (const Link link : graph_.links(v)) {
-          if (rank_[head_of(link)] == kNone) frontier.push_back(head_of(link));
-        }
+        const std::span<const Link> links = graph_.links(v);
+        list_unranked(frontier, links.size(), [&](std::size_t i) {
+          graph_.prefetch_slice(head_of(links[i]));
+          return head_of(links[i]);
+        });
       }
     }
     if constexpr (kDepth > 0) {
-      for (; done < frontier.size(); ++done) {
-        if (rank_[frontier[done]] == kNone) frontiers_[kDepth - 1].push_back(frontier[done]);
-      }
+      list_unranked(frontiers_[kDepth - 1], frontier.size() - done,
+                    [&](std::size_t i) { return frontier[done + i]; });
     }
+  }
+
+  // Without a branch on the rank, which is hard to predict.
+  template <class NodeAt>
+  void list_unranked(FlatArray<Vertex>& list, std::size_t count, NodeAt node_at) {
+    interrupt_.poll(static_cast<std::int64_t>(count) + 1);
+    std::size_t size = list.size();
+    list.resize_for_overwrite(size + count);
+    Vertex* const nodes = list.data();
+    const Vertex* const rank = rank_.data();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Vertex v = node_at(i);
+      nodes[size] = v;
+      size += rank[v] == kNone ? 1 : 0;
+    }
+    list.resize_for_overwrite(size);
   }
 
   const Adjacency& graph_;
   Interrupt& interrupt_;
   FlatArray<Vertex> rank_;
   Vertex ranked_ = 2;
-  std::array<std::vector<Vertex>, 3> frontiers_;
+  std::array<FlatArray<Vertex>, 3> frontiers_;
 };
 
 }  // namespace incflow::maxflow

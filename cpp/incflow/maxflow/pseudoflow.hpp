@@ -29,6 +29,7 @@
 #include "incflow/maxflow/stored_graph.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::maxflow {
 
@@ -88,6 +89,7 @@ class Pseudoflow {
     // The side with the wider terminal takes the new nodes, which makes the cut small.
     const Side wider = room_at(kSink) >= room_at(kSource) ? kSinkSide : kSourceSide;
     for (const Side side : {wider, -wider}) {
+      queue_.reserve(graph_.num_nodes());
       for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
         if (side * levels_[v] > 0) queue_.push_back(v);
       }
@@ -230,11 +232,10 @@ class Pseudoflow {
   }
 
   void grow_at_once(Vertex nodes) {
-    graph_.reserve_nodes(nodes);
-    levels_.reserve(nodes);
-    excess_.reserve(nodes);
-    queue_.reserve(nodes);
-    grow(nodes);
+    if (nodes <= graph_.num_nodes()) return;
+    graph_.append_nodes(nodes);
+    levels_.resize(nodes, kUnplaced);
+    excess_.resize(nodes, Sum{0});
   }
 
   Sum room_at(Vertex terminal) const {
@@ -261,7 +262,7 @@ class Pseudoflow {
       interrupt.poll();
       if (i + 16 < queue_.size()) {
         graph_.prefetch_slice(queue_[i + 16]);
-        __builtin_prefetch(graph_.links(queue_[i + 8]).data());
+        prefetch(graph_.links(queue_[i + 8]).data());
       }
       volume_of(v) += graph_.degree(v);
       for (const Link link : graph_.links(v)) {
@@ -271,6 +272,7 @@ class Pseudoflow {
       }
     }
     queue_.clear();
+    if (queue_.capacity() > 1 << 16) queue_ = {};
   }
 
   // Works out upper_, slack_, strays_ and volume_ from the sides.

@@ -17,6 +17,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/prefetch.hpp"
 #include "incflow/support/second_thread.hpp"
 
 namespace incflow::maxflow {
@@ -75,16 +76,15 @@ class Adjacency {
   std::int32_t degree(Vertex v) const { return slices_[v].size(); }
   Link link(ArcIndex arc) const { return links_[arc]; }
   Vertex head(ArcIndex arc) const { return head_of(links_[arc]); }
-  void prefetch_slice(Vertex v) const { __builtin_prefetch(slices_.data() + v); }
+  void prefetch_slice(Vertex v) const { prefetch(slices_.data() + v); }
   const Link* all_links() const { return links_.data(); }
   std::span<const Link> links(Vertex v) const {
     return {links_.data() + slices_[v].begin, static_cast<std::size_t>(degree(v))};
   }
 
  protected:
-  // Drops every arc, and gives each node in turn a slice of so many, whose links are yet unwritten.
+  // Gives each node in turn a slice of so many links, yet unwritten. Requires that there are none.
   void make_slices(std::span<const std::int32_t> degrees, Spare spare) {
-    links_ = {};
     slices_.resize_for_overwrite(degrees.size());
     ArcIndex next = 0;
     std::int64_t arcs = 0;
@@ -112,7 +112,7 @@ class ResidualGraph : public Adjacency {
   Sum room(Side side, ArcIndex arc) const {
     return side == kSinkSide ? arcs_[arc].out : arcs_[arc].in;
   }
-  void prefetch_rooms(ArcIndex arc) const { __builtin_prefetch(arcs_.data() + arc); }
+  void prefetch_rooms(ArcIndex arc) const { prefetch(arcs_.data() + arc); }
   ArcIndex mate(ArcIndex arc) const { return arcs_[arc].mate; }
 
   void add_node() { slices_.push_back({}); }
@@ -134,7 +134,7 @@ class ResidualGraph : public Adjacency {
   }
 
   void prefetch_slot(ArcIndex arc) const {
-    __builtin_prefetch(links_.data() + arc);
+    prefetch(links_.data() + arc);
     prefetch_rooms(arc);
   }
 
@@ -153,9 +153,15 @@ class ResidualGraph : public Adjacency {
     set_rooms(tail, arc, arcs_[arc].out - amount, arcs_[arc].in + amount);
   }
 
+  // Only reset() may follow.
+  void free_pool() {
+    links_ = {};
+    arcs_ = {};
+  }
+
   // Drops every edge, and makes slices of these sizes, all of which are to be filled.
   void reset(std::span<const std::int32_t> degrees, Spare spare) {
-    arcs_ = {};
+    free_pool();
     make_slices(degrees, spare);
     arcs_.resize_for_overwrite(links_.size());
   }
@@ -185,8 +191,8 @@ class ResidualGraph : public Adjacency {
       return [&, first, last](Interrupt& own) {
         for (Vertex v = first; v < last; ++v) {
           own.poll(degrees[v] + 1);
-          __builtin_prefetch(links.data() + starts[v + kAhead]);
-          __builtin_prefetch(arcs.data() + starts[v + kAhead]);
+          prefetch(links.data() + starts[v + kAhead]);
+          prefetch(arcs.data() + starts[v + kAhead]);
           const auto [begin, end] = slice(v);
           for (ArcIndex to = begin, from = starts[v]; to < end; ++to, ++from) {
             const Move move = moves[head_of(links[from])];

@@ -8,12 +8,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <numeric>
 #include <vector>
 
+#include "incflow/graph/word_column.hpp"
 #include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/edge_columns.hpp"
 #include "incflow/support/wide_int.hpp"
 
 namespace incflow::maxflow {
@@ -88,6 +91,15 @@ class CapacityRange {
   bool add(Capacity capacity) {
     if (covers(capacity)) return false;
     return capacity.is_infinite() ? std::has_single_bit(++infinite_) : widen(capacity);
+  }
+
+  void add_all(const CapacityColumn& column) {
+    if (const Capacity all{WordColumn::summary(column.words)};
+        all.is_integer() && column.tags.empty()) {
+      add(all);
+      return;
+    }
+    for (std::size_t i = 0; i < column.words.size(); ++i) add(column[i]);
   }
 
   // Whether every finite capacity was given as an integer. The unit is then 1.

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -16,6 +17,7 @@
 #include "incflow/maxflow/edge_log.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/prefetch.hpp"
 #include "incflow/support/second_thread.hpp"
 
 namespace incflow::maxflow {
@@ -42,14 +44,34 @@ class StoredGraph : public ResidualGraph<W> {
     this->add_node();
   }
 
-  void reserve_nodes(Vertex nodes) {
-    slots_.reserve(nodes);
-    this->slices_.reserve(nodes);
+  // Appends nodes until there are so many.
+  void append_nodes(Vertex nodes) {
+    const Vertex first = num_nodes();
+    slots_.resize_for_overwrite(nodes);
+    std::iota(slots_.begin() + first, slots_.end(), first);
+    this->slices_.resize(nodes);
   }
 
   // Takes the log's next edge, as yet without arcs.
   void append_edge() {
     if (is_indexed_) offsets_.push_back(kNone);
+  }
+
+  // Fetches the places where edges between these nodes would go, and their entries of a column by
+  // stored node. Each loop needs what the one before has fetched.
+  void expect(std::span<const Vertex> u, std::span<const Vertex> v,
+              const std::int32_t* column) const {
+    if (num_arcs() < kArcsInCache) return;
+    const auto for_each_slot = [&](auto visit) {
+      for (const std::span<const Vertex> nodes : {u, v}) {
+        for (const Vertex node : nodes) visit(slots_[std::min(node, num_nodes() - 1)]);
+      }
+    };
+    for_each_slot([&](Vertex stored) {
+      this->prefetch_slice(stored);
+      prefetch(column + stored);
+    });
+    for_each_slot([&](Vertex stored) { this->prefetch_slot(slice(stored).end); });
   }
 
   // Gives an edge its arcs, between stored nodes and without flow. Returns their offset.
@@ -77,11 +99,10 @@ class StoredGraph : public ResidualGraph<W> {
   template <class Visit>
   void for_each_flow(const Edges& edges, Visit visit) const {
     FlatArray<ArcIndex> next(num_nodes(), 0);
-    for (Vertex v = 0; v < num_nodes(); ++v) next[v] = slice(v).begin;
+    for (Vertex v = 0; v < num_nodes(); ++v) next[v] = slice(slots_[v]).begin;
     edges.for_each([&](Edge e, const ScaledEdge<Amount>& edge) {
-      const Vertex u = slots_[edge.u];
-      const ArcIndex arc = is_indexed_ ? next[u] + offsets_[e] : next[u]++;
-      if (!is_indexed_) ++next[slots_[edge.v]];
+      const ArcIndex arc = is_indexed_ ? next[edge.u] + offsets_[e] : next[edge.u]++;
+      if (!is_indexed_) ++next[edge.v];
       visit(e, arc, edge.capacity - this->room(kSinkSide, arc));
     });
   }
@@ -95,7 +116,8 @@ class StoredGraph : public ResidualGraph<W> {
 
   // Whether free slots, closed edges or that many stale notes are enough to pay for a layout.
   bool is_cluttered(std::size_t notes) const {
-    if (this->pool_size() > num_arcs() + spare_slots(num_arcs())) return true;
+    const std::int64_t free = this->pool_size() - num_arcs();
+    if (6 * free > num_arcs() && free > spare_slots(num_arcs())) return true;
     if (!is_indexed_) return false;
     const auto pass = num_arcs() + static_cast<std::int64_t>(offsets_.size()) + 4096;
     return 6 * closed_arcs_ > pass || std::cmp_greater(notes, 2 * pass);
@@ -127,6 +149,7 @@ class StoredGraph : public ResidualGraph<W> {
   using Counters = FlatArray<std::int32_t>;
 
   static constexpr std::size_t kMostBytesCopied = std::size_t{100} << 20U;
+  static constexpr std::int64_t kArcsInCache = 1 << 15;
   static constexpr Edge kAhead = 12;
 
   // Free slots save moving slices and rebuilding. A large graph gets what is left of 100 bytes an
@@ -141,7 +164,7 @@ class StoredGraph : public ResidualGraph<W> {
 
   // By stored node. The old arcs go first, to make room.
   Counters count_arcs(const Edges& edges, SecondThread& thread) {
-    this->reset(Counters(num_nodes(), 0), {});
+    this->free_pool();
     std::array<Counters, 2> halves{Counters(num_nodes(), 0), Counters(num_nodes(), 0)};
     const auto count = [&](Counters& degrees, Edge first, Edge last) {
       return [&edges, &degrees, first, last](Interrupt& own) {

@@ -86,14 +86,16 @@ class NarrowSolution {
 
   NarrowSolution(Edge size, const Scale& scale) : size_(size), scale_(scale) {}
 
-  // Whether the first round's flow and cut are close enough, though not equal.
+  // Whether the first round's flow and cut are close enough. If it is solved exactly, the other
+  // rounds cost little, and are not left out.
   bool takes_first_round(const EdgeLog& log, double ratio, Interrupt& interrupt) {
+    if (first_->network->is_exact()) return false;
     sides_ = first_->sides;
     if (!measure_cut(log, interrupt)) return false;
     lower_ = Big{first_->value()} << (first_->unit.exponent - scale_.unit.exponent);
     const int shift = -bit_length(upper_);
     const double gap = round_to_double(upper_ - lower_, shift, Round::kUp);
-    if (gap == 0 || gap > ratio * round_to_double(lower_, shift, Round::kDown)) return false;
+    if (gap > ratio * round_to_double(lower_, shift, Round::kDown)) return false;
     ratio_ = ratio;
     return true;
   }

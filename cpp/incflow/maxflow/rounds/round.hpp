@@ -2,12 +2,11 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
@@ -30,22 +29,31 @@ struct NarrowRound {
   static NarrowRound of(const EdgeLog& log, const Unit& unit, Interrupt& interrupt) {
     const bool is_scalable = unit.denominator == 1 && std::abs(unit.exponent) < 1000;
     const double factor = std::ldexp(1, -unit.exponent);
-    const auto rounded = [&](Capacity capacity) -> Capacity {
-      if (capacity.is_zero()) return {};
+    const auto rounded = [&](Capacity capacity) -> std::int64_t {
+      if (capacity.is_zero()) return 0;
       if (!is_scalable || !capacity.is_double()) {
-        return {Bits(capacity, unit.denominator).units(unit.exponent)};
+        return Bits(capacity, unit.denominator).units(unit.exponent);
       }
-      return {static_cast<std::int64_t>(std::min<double>(capacity.rounded_up() * factor, kAmple))};
+      return static_cast<std::int64_t>(std::min<double>(capacity.rounded_up() * factor, kAmple));
     };
+    constexpr Edge kPiece = 512;
+    std::array<Vertex, kPiece> u;
+    std::array<Vertex, kPiece> v;
+    std::array<std::int64_t, kPiece> forth;
+    std::array<std::int64_t, kPiece> back;
+    const EdgeColumns piece{u, v, {forth}, {log.is_directed() ? back : forth}};
     NarrowRound round{.unit = unit, .count = log.size()};
-    const auto edge_at = [&](std::size_t i) -> EdgeLog::Entry {
-      const auto e = static_cast<Edge>(i);
-      const Capacity forth = rounded(log.capacity(e));
-      return {log.node(log.u(e)), log.node(log.v(e)), forth,
-              log.is_directed() ? rounded(log.reverse(e)) : forth};
-    };
-    in_pieces(log.size(), edge_at, interrupt,
-              [&](auto piece, std::size_t to_come) { round.edges.append(piece, to_come); });
+    for (Edge first = 0; first < log.size(); first += kPiece) {
+      interrupt.poll(kPiece);
+      const Edge size = std::min(kPiece, log.size() - first);
+      for (Edge i = 0; i < size; ++i) {
+        u[i] = log.node(log.u(first + i));
+        v[i] = log.node(log.v(first + i));
+        forth[i] = rounded(log.capacity(first + i));
+        if (log.is_directed()) back[i] = rounded(log.reverse(first + i));
+      }
+      round.edges.append(piece.part(0, size), log.size() - first - size);
+    }
     return round;
   }
 
