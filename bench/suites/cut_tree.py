@@ -15,7 +15,7 @@ from bench.report import MissingDataError, Settings, require, table, timed
 from bench.streams import Stream, grid
 from bench.suites.maxflow_real import FILES
 
-PATIENCE = 30
+PATIENCE = 20
 SAMPLE = 20
 
 

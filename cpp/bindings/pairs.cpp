@@ -1,5 +1,4 @@
-// Binds cut trees and matrices of maximum flows. Python has checked all values before they come
-// here.
+// Binds cut trees and matrices of maximum flows. Python has checked all values that come here.
 #include "bindings/pairs.hpp"
 
 #include <cstddef>
@@ -63,10 +62,10 @@ Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
       if (scale.sum_bits > kValueBits<Int>) return false;
       pairs::Network<Int> net(edges, layout, scale, interrupt);
       if (ends.empty()) {
-        core.job = std::make_unique<pairs::CutTree<Int>>(std::move(net), nodes);
+        core.job = std::make_unique<pairs::CutTree<Int>>(std::move(net), core.measure, nodes);
       } else {
-        core.job = std::make_unique<pairs::FlowMatrix<Int>>(std::move(net), to_groups(nodes, ends),
-                                                            home.empty());
+        core.job = std::make_unique<pairs::FlowMatrix<Int>>(std::move(net), core.measure,
+                                                            to_groups(nodes, ends), home.empty());
       }
       return true;
     };
@@ -96,13 +95,13 @@ void supply(Core& core, int slot, const Array<std::uint8_t>& side) {
 // The numbers, and of the values the lower and upper bounds and the low and high word.
 py::tuple take_result(Core& core) {
   const pairs::Job::Result result =
-      interruptible([&](Interrupt& stop) { return core.job->take_result(core.measure, stop); });
+      interruptible([&](Interrupt& stop) { return core.job->take_result(stop); });
   std::vector<double> lower;
   std::vector<double> upper;
   std::vector<std::int64_t> words;
   for (const pairs::Value& value : result.values) {
-    lower.push_back(value.lower);
-    upper.push_back(value.upper);
+    lower.push_back(core.measure.range.widened(value.lower, -1));
+    upper.push_back(core.measure.range.widened(value.upper, 1));
     words.push_back(static_cast<std::int64_t>(value.whole));
     words.push_back(static_cast<std::int64_t>(value.whole >> 64));
   }

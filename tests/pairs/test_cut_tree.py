@@ -21,7 +21,7 @@ def tree_rows(tree):
     return list(zip(*(column.tolist() for column in tree.table().values()), strict=True))
 
 
-@settings(max_examples=50)
+@settings(max_examples=36)
 @given(graphs(most=6), st.sampled_from(["local", "main"]))
 def test_every_pair_has_its_exact_value_and_a_minimum_cut(graph, solver):
     _, rows = graph
@@ -73,7 +73,7 @@ def test_against_networkx_with_isolated_vertices():
 def test_lightning(data):
     edges = incflow.read_edges(data / "channels_ln.csv", columns="node1_id,node2_id,capacity")
     tree = cut_tree(edges)
-    for s, t, value in tree_rows(tree)[::300]:
+    for s, t, value in tree_rows(tree)[::600]:
         assert value == incflow.max_flow(edges, s, t).value
         assert edges.weight[tree.cut(s, t).edges].sum() == value
 

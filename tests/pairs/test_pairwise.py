@@ -75,6 +75,18 @@ def test_pairs_share_their_solves():
     assert 2 * 99 <= made[1].cuts < 3 * 99
 
 
+def test_a_cut_that_holds_many_sources_is_found_once():
+    u, v, capacity = streams.sparse(4000)[1:]
+    # The widest vertex, -1, lies behind a narrow edge.
+    graph = np.r_[u, -1, -2], np.r_[v, -2, 2], np.r_[capacity, 10**6, 1]
+    edges = incflow.EdgeList(*graph, reverse=graph[2] + 1)
+    with jobs() as made:
+        result = pairwise(edges, [-1, *range(2, 202)])
+    assert (result.lower[0, 1:] == 1).all()
+    assert (result.lower[1:, 0] == 2).all()
+    assert made[0].work < 100 * 2 * len(u)
+
+
 def laplacian_resistance(rows, count, s, t):
     """By a pseudoinverse, with each of the two groups as one vertex."""
     merged = {x: min(side) for side in (s, t) for x in side}

@@ -2,9 +2,8 @@
 //
 // advance() finds the cheap ones itself. At a costly one it stops, and offers the next few in
 // slots. The caller fills each slot, side by side if it likes, by search() or else by supply() from
-// another solver, and then advances again. Every cut has the smallest source side, so the result
-// depends neither on the number of slots nor on who filled them. After an exception a job is of no
-// use.
+// another solver, and then advances again. The values found depend neither on the number of slots
+// nor on who filled them, and nor does a cut tree. After an exception a job is of no use.
 #pragma once
 
 #include <algorithm>
@@ -12,61 +11,19 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
-#include "incflow/maxflow/scale.hpp"
 #include "incflow/pairs/local_flow.hpp"
+#include "incflow/pairs/measure.hpp"
 #include "incflow/pairs/network.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/random.hpp"
 
 namespace incflow::pairs {
-
-// A maximum flow, rounded both ways. `whole` is exact if every finite capacity is an integer.
-struct Value {
-  Int128 whole;
-  double lower;
-  double upper;
-};
-
-// The unit of a graph's capacities.
-struct Measure {
-  maxflow::CapacityRange range;
-  maxflow::Scale scale;
-  Edge num_edges;
-
-  Measure(const Edges& edges, Interrupt& interrupt) : num_edges(static_cast<Edge>(edges.u.size())) {
-    for (Edge e = 0; e < num_edges; ++e) {
-      interrupt.poll();
-      range.add(edges.forth[e]);
-      if (!edges.back.empty()) range.add(edges.back[e]);
-      range.count_edge();
-    }
-    scale = range.scale();
-  }
-
-  template <class Int>
-  Value value(const Int& count) const {
-    using maxflow::Round;
-    if (count >= (scale.infinity > 0 ? Int{1} << scale.infinity : endless<Int>())) return kInfinite;
-    return {static_cast<Int128>(count), widened(to_double(count, scale.unit, Round::kDown), -1),
-            widened(to_double(count, scale.unit, Round::kUp), 1)};
-  }
-
- private:
-  static constexpr Value kInfinite{0, maxflow::kInfinity, maxflow::kInfinity};
-
-  double widened(double bound, int sign) const {
-    if (!range.feels_rounding(bound) || bound == maxflow::kInfinity) return bound;
-    const double least_steps = num_edges * std::numeric_limits<double>::denorm_min();
-    return std::max(0.0, bound + sign * (bound * 0x1p-51 + least_steps));
-  }
-};
 
 // Grows with `amount`, by eight for each doubling.
 template <class Int>
@@ -75,21 +32,25 @@ int size_class(const Int& amount) {
   return 8 * shift + static_cast<std::int32_t>(amount >> shift);
 }
 
-// One copy of the sort serves every number type.
-inline void sort_numbers(std::vector<std::int32_t>& numbers,
-                         const std::function<bool(std::int32_t, std::int32_t)>& is_before) {
-  std::stable_sort(numbers.begin(), numbers.end(), std::cref(is_before));
+// The numbers from 0 to count - 1, sorted. One copy of the sort serves every number type.
+[[gnu::noinline]] inline std::vector<std::int32_t> sorted_numbers(
+    std::size_t count, const std::function<bool(std::int32_t, std::int32_t)>& is_before) {
+  std::vector<std::int32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::sort(numbers.begin(), numbers.end(), [&](auto a, auto b) { return is_before(a, b); });
+  return numbers;
 }
 
 // The positions in `classes`, from the highest class down. Strong nodes should come first, since
 // later searches can end at them. But a strict order would cut a path one edge at a time, so each
 // class is shuffled.
-inline std::vector<std::int32_t> strongest_first(std::span<const int> classes) {
-  std::vector<std::int32_t> order(classes.size());
-  std::iota(order.begin(), order.end(), 0);
-  Random().shuffle(order);
-  sort_numbers(order, [&](auto a, auto b) { return classes[a] > classes[b]; });
-  return order;
+[[gnu::noinline]] inline std::vector<std::int32_t> strongest_first(std::span<const int> classes) {
+  std::vector<std::int32_t> lots(classes.size());
+  std::iota(lots.begin(), lots.end(), 0);
+  Random().shuffle(lots);
+  return sorted_numbers(classes.size(), [&](auto a, auto b) {
+    return classes[a] != classes[b] ? classes[a] > classes[b] : lots[a] < lots[b];
+  });
 }
 
 class Job {
@@ -143,7 +104,7 @@ class Job {
   std::int64_t work() const { return work_; }  // The steps of local searches.
 
   virtual double progress() const = 0;  // Rises from 0 to 1.
-  virtual Result take_result(const Measure& measure, Interrupt& interrupt) = 0;
+  virtual Result take_result(Interrupt& interrupt) = 0;
 
  protected:
   using Task = std::int32_t;
@@ -214,14 +175,16 @@ class JobIn : public Job {
   }
 
  protected:
-  explicit JobIn(Network<Int> net) : net_(std::move(net)) {}
+  JobIn(Network<Int> net, const Measure& measure) : net_(std::move(net)), measure_(measure) {}
 
   // May point to `task` itself.
   virtual std::span<const Node> sources(const Task& task) const = 0;
+  virtual Int known_cut(Task task) const = 0;  // See LocalFlow::run.
 
   const MinimumCut<Int>& found(int slot) const { return searches_[slot].cut; }
 
   Network<Int> net_;
+  Measure measure_;
 
  private:
   // Threads write to neighbouring ones, so each has its own cache lines.
@@ -235,7 +198,7 @@ class JobIn : public Job {
   bool search_locally(int slot, Task task, std::int64_t budget, std::int64_t& work,
                       Interrupt& interrupt) override {
     auto& [flow, cut] = searches_[slot];
-    const bool is_found = flow.run(net_, sources(task), budget, cut, interrupt);
+    const bool is_found = flow.run(net_, sources(task), known_cut(task), budget, cut, interrupt);
     work = flow.work();
     return is_found;
   }

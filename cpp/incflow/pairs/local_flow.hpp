@@ -33,17 +33,21 @@ template <class Int>
 class LocalFlow {
  public:
   // Returns false if that takes more than about `budget` steps. No source may be part of the sink.
-  bool run(const Network<Int>& net, std::span<const Node> sources, std::int64_t budget,
-           MinimumCut<Int>& cut, Interrupt& interrupt) {
+  // If no cut is less than `known`, the capacity of one that the caller has, the side is left
+  // empty.
+  bool run(const Network<Int>& net, std::span<const Node> sources, const Int& known,
+           std::int64_t budget, MinimumCut<Int>& cut, Interrupt& interrupt) {
     if (flow_.size() < net.head.size()) flow_.resize(net.head.size());
     if (place_.size() < net.slices.size()) place_.resize(net.slices.size(), kNone);
     work_ = 0;
     budget_ = budget;
-    if (!attempt(net, sources, Int{1}, interrupt)) return false;
-    if (weakest_ < value_ && !attempt(net, sources, value_, interrupt)) return false;
-    cut.value = value_;
-    cut.side.clear();
-    for (const Visit& visit : visits_) cut.side.push_back(visit.node);
+    Int enough{1};
+    do {  // At most twice.
+      if (!attempt(net, sources, enough, known, interrupt)) return false;
+      cut.value = enough = std::min(value_, known);
+    } while (weakest_ < enough);
+    cut.side.resize(value_ < known ? visits_.size() : 0);
+    for (std::size_t i = 0; i < cut.side.size(); ++i) cut.side[i] = visits_[i].node;
     return true;
   }
 
@@ -74,14 +78,16 @@ class LocalFlow {
     Int got;
   };
 
-  // A maximum flow into the nodes that have `enough` strength. What it cannot leave is in visits_.
-  bool attempt(const Network<Int>& net, std::span<const Node> sources, const Int enough,
-               Interrupt& interrupt) {
+  // A flow into the nodes that have `enough` strength: one of `most` or more, or else a maximum
+  // one, and what that cannot leave is in visits_.
+  bool attempt(const Network<Int>& net, std::span<const Node> sources, const Int& enough,
+               const Int& most, Interrupt& interrupt) {
     for (const Arc a : used_) flow_[a] = Int{0};
     used_.clear();
     value_ = Int{0};
     weakest_ = endless<Int>();
     while (work_ <= budget_) {
+      if (value_ >= most) return true;
       search(net, sources, enough, interrupt);
       if (sinks_.empty()) return true;
       for (const Place sink : sinks_) {

@@ -54,8 +54,15 @@ struct Topology {
   Node num_nodes() const { return static_cast<Node>(slices.size()); }
   Arc num_arcs() const { return static_cast<Arc>(head.size()); }
 
+  std::vector<Vertex> vertices_of(std::span<const Node> nodes) const {
+    std::vector<Vertex> vertices(nodes.size());
+    for (std::size_t i = 0; i < nodes.size(); ++i) vertices[i] = vertex[nodes[i]];
+    return vertices;
+  }
+
   // Replaces the arcs. Returns each edge's arc from u to v.
-  std::vector<Arc> lay_out(Node count, std::span<const Ends> edges, Interrupt& interrupt) {
+  [[gnu::noinline]] std::vector<Arc> lay_out(Node count, std::span<const Ends> edges,
+                                             Interrupt& interrupt) {
     slices.assign(count, {});
     for (const auto [u, v] : edges) {
       interrupt.poll();
@@ -143,7 +150,7 @@ struct Network : Topology {
       const Edge e = layout.open[i];
       const Arc a = layout.arcs[i];
       capacity[a] = scale.units<Int>(edges.forth[e]);
-      capacity[mate[a]] = edges.back.empty() ? capacity[a] : scale.units<Int>(edges.back[e]);
+      capacity[mate[a]] = scale.units<Int>(edges.way_back(e));
     }
   }
 
