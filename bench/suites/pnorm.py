@@ -90,7 +90,7 @@ def _maximum_flow(m: int, eps: float = 0.1) -> Rows:
 
 def run(settings: Settings) -> str:
     m = 500 if settings.quick else 10_000
-    followed = 5_000 if settings.quick else 40_000
+    followed = 5_000 if settings.quick else 30_000
     solves = "Laplacian solves"
     parts = [
         f"`pnorm_flow` on {m:,} edges at `rtol=1e-6`, beside CVXPY with Clarabel:",
