@@ -14,6 +14,7 @@
 
 #include "bindings/common.hpp"
 #include "incflow/io/tokenizer.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::bindings {
 namespace {
@@ -123,14 +124,14 @@ py::array gather(const py::list& list, const Array<std::int64_t>& array) {
   for (std::size_t first = 0; first < numbers.size(); first += run) {
     const std::size_t last = std::min(first + run, numbers.size());
     for (std::size_t i = first; i < last; ++i) {
-      if (i + kAhead < last) io::prefetch(static_cast<const void*>(pointers + numbers[i + kAhead]));
+      if (i + kAhead < last) prefetch(static_cast<const void*>(pointers + numbers[i + kAhead]));
       cells[i] = pointers[numbers[i]];
     }
     for (std::size_t i = first; i < last; ++i) {
       if (++counts[numbers[i]] == 0) hold(cells[i], 256);
     }
     for (std::size_t n = 0; n < objects.size(); ++n) {
-      if (n + kAhead < objects.size()) io::prefetch(pointers[n + kAhead]);
+      if (n + kAhead < objects.size()) prefetch(pointers[n + kAhead]);
       hold(pointers[n], std::exchange(counts[n], 0));
     }
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();

@@ -129,11 +129,7 @@ class CheckedCycles {
   }
 
   void increase_length(Integer e, double length) {
-    const double present = structure_.edge(edge(e)).length;
-    if (length < present) {
-      throw py::value_error(
-          py::str("edge {} has length {}: it cannot fall to {}").format(e, present, length));
-    }
+    require_no_fall(e, structure_.edge(edge(e)).length, length);
     structure_.increase_length(edge(e), length);
   }
 
@@ -209,24 +205,22 @@ class CheckedCycles {
     return steps;
   }
 
-  static Edge count(Integer number, const std::string& what) {
-    if (number >= 0 && number <= kMaxEdges) return static_cast<Edge>(number);
-    throw py::value_error("cannot hold " + std::to_string(number) + " " + what +
-                          ": the range is 0 to " + std::to_string(kMaxEdges));
+  static Edge count(Integer number, const char* what) {
+    require_room("graph", number, what);
+    return static_cast<Edge>(number);
   }
 
-  static Edge existing(Integer number, Edge size, const std::string& what) {
-    if (number >= 0 && number < size) return static_cast<Edge>(number);
-    throw py::value_error(what + " " + std::to_string(number) + " does not exist: the graph has " +
-                          std::to_string(size));
-  }
+  Vertex vertex(Integer v) const { return vertex_below("graph", num_vertices(), v); }
 
-  Edge edge(Integer e) const { return existing(e, num_edges(), "edge"); }
+  Edge edge(Integer e) const {
+    if (e >= 0 && e < num_edges()) return static_cast<Edge>(e);
+    throw py::value_error(edge_name(e) + " does not exist: the graph has " +
+                          std::to_string(num_edges()));
+  }
 
   Structure::Edge to_edge(const Row& row) const {
     const auto [u, v, gradient, length, budget] = row;
-    return {existing(u, num_vertices(), "vertex"), existing(v, num_vertices(), "vertex"), gradient,
-            length, budget};
+    return {vertex(u), vertex(v), gradient, length, budget};
   }
 
   void require_cycle() const {

@@ -13,14 +13,9 @@
 #include <vector>
 
 #include "incflow/io/text_slots.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::io {
-
-inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  __builtin_prefetch(address);
-#endif
-}
 
 class TextPool {
  public:
