@@ -95,6 +95,15 @@ def check_seed(seed: Any) -> int:
         raise TypeError(f"seed is {seed!r}: it must be an integer") from None
 
 
+def check_version(version: int, latest: int) -> None:
+    """Refuses a pickle from a later release."""
+    if version > latest:
+        raise ValueError(
+            f"this pickle has format {version}, and this incflow reads up to {latest}: "
+            "upgrade incflow"
+        )
+
+
 def check_label(label: Any, name: str) -> None:
     try:
         hash(label)

@@ -48,6 +48,14 @@ def to_list(array: NDArray[Any]) -> list[Any]:
     return values
 
 
+def distinct(numbers: NDArray[Any]) -> NDArray[Any]:
+    """As `np.unique` for a column without NaN. That hashes integers, which is far slower."""
+    ordered = np.sort(numbers)
+    is_first = np.ones(len(ordered), bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return ordered.compress(is_first)
+
+
 def _check_present(column: Any, name: str) -> None:
     """Refuses None, which is how a column of pandas, Polars or Arrow shows an empty cell."""
     entries = np.asarray(column)

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from incflow._base.checks import check_version
 from incflow._base.stopping import pieces
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -41,11 +42,8 @@ def pack(columns: Columns) -> dict[str, Any]:
 def require_known_version(state: Any) -> None:
     """Refuses a state from a later release, before anything else in it is judged."""
     version = state.get("version") if isinstance(state, dict) else None
-    if isinstance(version, int) and version > VERSION:
-        raise ValueError(
-            f"this pickle has format {version}, and this incflow reads up to {VERSION}: "
-            "upgrade incflow"
-        )
+    if isinstance(version, int):
+        check_version(version, VERSION)
 
 
 def unpack(state: Any) -> Columns:

@@ -16,6 +16,7 @@ class Core(Protocol):
     def load(cls, columns: Columns, /) -> Self: ...
     def save(self) -> Columns: ...
     def copy(self) -> Self: ...
+    def num_vertices(self) -> int: ...
 
 
 CoreT = TypeVar("CoreT", bound=Core)
@@ -38,6 +39,11 @@ class Structure(FixedSettings, Generic[CoreT]):
     def _summary(self) -> str:
         """The sizes, for `repr`."""
         raise NotImplementedError
+
+    @property
+    def num_vertices(self) -> int:
+        """The number of vertices."""
+        return self._guard.read(self._CORE.num_vertices)
 
     def copy(self) -> Self:
         """An independent structure, which goes on exactly as this one would. Linear time."""

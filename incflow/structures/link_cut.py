@@ -61,11 +61,6 @@ class LinkCutForest(Structure[_Core]):
         self._attach(_Core(index(num_vertices, "num_vertices")))
 
     @property
-    def num_vertices(self) -> int:
-        """The number of vertices."""
-        return self._guard.read(_Core.num_vertices)
-
-    @property
     def num_edges(self) -> int:
         """The number of edges linked and not yet cut."""
         return self._guard.read(_Core.num_edges)

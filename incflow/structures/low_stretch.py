@@ -121,11 +121,6 @@ class LowStretchForest(Structure[_Core]):
         return list(map(cls._wrap, _build(num_vertices, edges, weights, shrink, count, seed)))
 
     @property
-    def num_vertices(self) -> int:
-        """The number of vertices."""
-        return self._guard.read(_Core.num_vertices)
-
-    @property
     def num_edges(self) -> int:
         """The number of edges not yet removed, in the forest or outside it."""
         return self._guard.read(_Core.num_edges)

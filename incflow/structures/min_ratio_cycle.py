@@ -133,11 +133,6 @@ class MinRatioCycle(Structure[_Core]):
         self._attach(core)
 
     @property
-    def num_vertices(self) -> int:
-        """The number of vertices."""
-        return self._guard.read(_Core.num_vertices)
-
-    @property
     def num_edges(self) -> int:
         """The number of edges."""
         return self._guard.read(_Core.num_edges)

@@ -112,11 +112,6 @@ class DynamicSpanner(Structure[_Core]):
         self._attach(core)
 
     @property
-    def num_vertices(self) -> int:
-        """The number of vertices."""
-        return self._guard.read(_Core.num_vertices)
-
-    @property
     def num_edges(self) -> int:
         """The number of edges not yet removed, in the subgraph or outside it."""
         return self._guard.read(_Core.num_edges)
