@@ -44,7 +44,7 @@ def timed(job: Callable[[], T], repeats: int = 3, budget: float = 2.0) -> tuple[
 
 
 def cpu_timed(job: Callable[[], T]) -> tuple[float, T]:
-    """The processor time of one call, which other load on the machine disturbs little."""
+    """The processor time of one call on this thread, which other load disturbs little."""
     start = time.thread_time()
     result = job()
     return time.thread_time() - start, result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import signal
 import time
@@ -81,16 +82,27 @@ def _calls(size: int) -> Iterator[Call]:
         net.add_edges(*columns, trace=False)
         yield f"{problem}: `tighten`", net.tighten
         yield f"{problem}: `table`", net.table
+        yield f"{problem}: `vertex_table`", net.vertex_table
         yield f"{problem}: pickling and opening", partial(_round_trip, net)
         yield f"{problem}: `certificate` and `verify`", partial(_prove, net)
     deep = layers(size)
     solved = incflow.max_flow((deep.u, deep.v, deep.capacity), SOURCE, SINK)
     yield "Maximum flow: `paths`", solved.paths
     yield "Maximum flow: `cut`", solved.cut
-    count = int(max(u.max(), v.max())) + 1
+    graph, listed = (u, v, weight), range(2, stream.n, stream.n // 21)[:20]
+    yield "`cut_tree`", partial(incflow.cut_tree, graph)
+    for problem in "maxflow", "resistance":
+        yield f"`pairwise`, {problem}", partial(incflow.pairwise, graph, listed, problem=problem)
+    cells = np.random.default_rng(0).uniform(1, 100, (math.isqrt(size // 4),) * 2)
+    yield "`Raster` to a map of currents", partial(_current_map, cells)
     ends = list(zip(u.tolist(), v.tolist(), strict=True))
-    yield "`LowStretchForest`", partial(structures.LowStretchForest, count, ends)
-    yield "`DynamicSpanner`", partial(structures.DynamicSpanner, count, ends)
+    yield "`LowStretchForest`", partial(structures.LowStretchForest, stream.n, ends)
+    yield "`DynamicSpanner`", partial(structures.DynamicSpanner, stream.n, ends)
+
+
+def _current_map(cells: Any) -> Any:
+    raster, last = incflow.Raster(cells), len(cells) - 1
+    return raster.currents(incflow.effective_resistance(raster, (0, 0), (last, last), eps=0.1))
 
 
 def _round_trip(net: Any) -> Any:
