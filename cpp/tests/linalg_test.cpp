@@ -6,6 +6,7 @@
 
 #include "incflow/linalg/laplacian_solver.hpp"
 #include "incflow/linalg/spanning_forest.hpp"
+#include "incflow/linalg/split_factor.hpp"
 #include "tests/check.hpp"
 
 namespace {
@@ -153,6 +154,37 @@ void test_interrupted_factorisation_is_redone() {
   solve_and_check(solver, graph, 0, 3599, x);
 }
 
+// A grid splits, here with a component that lies in one half, and a random graph does not.
+void test_split_factor() {
+  Random random(6);
+  Graph lattice = grid(70, 3, random);
+  lattice.add(4900, 4901, 1);
+  Graph expander = lattice;
+  for (int i = 0; i < 1000; ++i) expander.add(random.below(4900), random.below(4900), 1);
+  for (const Graph& graph : {lattice, expander}) {
+    LaplacianSolver whole;
+    std::vector<double> expected;
+    const int steps = solve_and_check(whole, graph, 0, 4899, expected).iterations;
+    std::vector<double> demand(graph.n);
+    demand[0] = -1;
+    demand[4899] = 1;
+    const auto solve = [&](bool is_threaded) {
+      Stats stats;
+      Interrupt interrupt;
+      SecondThread thread(interrupt, is_threaded);
+      SplitFactor::Runner runner{thread, interrupt};
+      std::vector<double> x(graph.n, 1);
+      const SolveReport report =
+          ConjugateGradients<SplitFactor>().solve(graph.view(), demand, x, {1e-8}, stats, runner);
+      CHECK(report.converged && report.iterations < 1.5 * steps);
+      return x;
+    };
+    const std::vector<double> x = solve(true);
+    CHECK(x == solve(false));
+    CHECK(std::abs((x[4899] - x[0]) / (expected[4899] - expected[0]) - 1) < 1e-7);
+  }
+}
+
 void test_hopeless_systems_end() {
   Random random(5);
   for (const double decades : {100, 616}) {
@@ -175,5 +207,6 @@ int main() {
   test_multigraphs();
   test_stale_factor_and_copy();
   test_interrupted_factorisation_is_redone();
+  test_split_factor();
   test_hopeless_systems_end();
 }

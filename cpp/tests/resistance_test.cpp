@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "incflow/resistance/pairs/pairwise.hpp"
 #include "incflow/resistance/repair_engine.hpp"
 #include "incflow/resistance/tracker.hpp"
 #include "tests/check.hpp"
@@ -166,6 +167,53 @@ std::vector<Change> draw_changes(Random& random, int count, Edge edges, double d
     change = {random.below(edges), random.below(2) * draw(random, 3, decades, 0).weight, false};
   }
   return changes;
+}
+
+// Large enough for thin factors and for two threads, which an interrupt must both end.
+void audit_large_solves() {
+  Random random(4);
+  Interrupt never;
+  const Vertex n = 2500;
+  Net net({.eps = 0.3}, 0);
+  load(net, draw_many(random, 8 * n, n, 6), never);
+  for (int round = 0; round < 3; ++round) {
+    const std::int64_t solves = net.stats().factorizations;
+    const std::vector<Resistor> more = draw_many(random, n, n, 6);
+    follow(net, more, never);
+    audit(net);
+    Interrupt interrupt([] { throw std::domain_error("stop"); });
+    try {
+      net.tighten(0.01, interrupt);
+    } catch (const std::domain_error&) {
+      audit(net);
+    }
+    net.tighten(0.01, never);
+    audit(net);
+    CHECK(net.stats().factorizations > solves);
+  }
+}
+
+// Against elimination, with a failure of each allocation on the way there.
+void solve_pairs() {
+  Random random(5);
+  Interrupt never;
+  const Vertex n = 30;
+  Circuit circuit;
+  for (const Resistor& r : draw_many(random, 4 * n, n, 8)) {
+    circuit.add({r.tail, r.head, r.weight, false});
+  }
+  std::vector<Vertex> terminals(12);
+  std::iota(terminals.begin(), terminals.end(), 0);
+  std::vector<double> lower(144);
+  std::vector<double> upper(144);
+  const auto solve = [&](int /*subject*/) {
+    CHECK(Pairwise::solve({circuit.num_vertices, circuit.tails, circuit.heads, circuit.weights},
+                          terminals, 1e-9, lower, upper, {}, never) == 0);
+  };
+  CHECK(tests::fail_each_allocation([] { return 0; }, solve, [](int /*subject*/) {}) > 10);
+  const double value = eliminate(circuit);
+  CHECK(lower[1] <= value * (1 + 1e-12) && value <= upper[1] * (1 + 1e-12));
+  CHECK(upper[1] < kInfinity && upper[1] <= (1 + 1e-9) * lower[1]);
 }
 
 Edge busiest_edge(const Net& net) {
@@ -335,6 +383,8 @@ int main() {
   follow_streams();
   audit_long_streams();
   interrupt_solves();
+  audit_large_solves();
+  solve_pairs();
   follow_changes();
   audit_long_changes();
   interrupt_steps();

@@ -35,20 +35,24 @@ class ApproximateCholesky {
   std::size_t size() const { return columns_.size() + shares_.size(); }
 
   void factor(const Laplacian& graph, Random& random, Interrupt& interrupt) {
+    Remainder nothing;
+    factor(graph, {0, graph.num_vertices}, nothing, random, interrupt);
+  }
+
+  // Eliminates only vertices of the range. Its solves touch no others, and the remainder's system
+  // must be solved between forward() and backward().
+  void factor(const Laplacian& graph, VertexRange range, Remainder& remainder, Random& random,
+              Interrupt& interrupt) {
     num_vertices_ = kNone;
     columns_.clear();
     shares_.clear();
     grounds_.clear();
-    remaining_.assign(graph, interrupt);
+    remaining_.assign(graph, range, remainder, interrupt);
     for (Vertex v = remaining_.pop(); v != kNone; v = remaining_.pop()) {
-      const std::span<Neighbour> star = remaining_.star(v);
-      if (star.empty()) {
-        grounds_.push_back(v);
-      } else {
-        eliminate(v, star, random);
-      }
-      interrupt.poll(static_cast<std::int64_t>(star.size()) + 1);
+      interrupt.poll(remaining_.degree(v) + 1);
+      if (!eliminate_small(v, random)) eliminate_any(v, random);
     }
+    remaining_.complete(remainder);
     num_vertices_ = graph.num_vertices;
   }
 
@@ -59,6 +63,13 @@ class ApproximateCholesky {
   // returns r' z. The grounds' own equations are left out. A Value is a double, or Lanes.
   template <class Value>
   Value solve(std::span<Value> values, Interrupt& interrupt) const {
+    const Value energy = forward(values, interrupt);
+    backward(values, interrupt);
+    return energy;
+  }
+
+  template <class Value>
+  Value forward(std::span<Value> values, Interrupt& interrupt) const {
     const Share* share = shares_.data();
     Value energy{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
@@ -75,6 +86,12 @@ class ApproximateCholesky {
       values[column.pivot] = rise;
       energy += amount * rise;
     });
+    return energy;
+  }
+
+  template <class Value>
+  void backward(std::span<Value> values, Interrupt& interrupt) const {
+    const Share* share = shares_.end();
     for (const Vertex ground : grounds_) values[ground] = Value{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
       const Column& column = columns_[columns_.size() - 1 - i];
@@ -86,7 +103,6 @@ class ApproximateCholesky {
       }
       values[column.pivot] = base + rise;
     });
-    return energy;
   }
 
  private:
@@ -104,49 +120,107 @@ class ApproximateCholesky {
     float fraction;
   };
 
-  static constexpr std::size_t kSmallStar = 32;
-
-  void eliminate(Vertex pivot, std::span<Neighbour> star, Random& random) {
-    const std::size_t last = star.size() - 1;
-    star = sort_by_weight(star);
-    if (running_.size() <= last) running_.resize(last + 1);
-    double total = 0;
-    for (std::size_t i = 0; i <= last; ++i) running_[i] = total += star[i].weight;
-    const double inverse = total >= std::numeric_limits<double>::min() ? 1 / total : 0;
-    columns_.push_back({inverse, pivot, star[last].vertex, static_cast<std::int32_t>(last)});
-    for (std::size_t i = 0; i < last; ++i) {
-      const double heavier = total - running_[i];
-      const std::size_t partner =
-          i + 1 == last ? last : locate(running_[i] + random.uniform() * heavier, i + 1, last);
-      shares_.push_back({star[i].vertex, static_cast<float>(star[i].weight * inverse)});
-      remaining_.move(star[i], star[partner].vertex, star[i].weight * (heavier * inverse));
+  // Most stars are small and have no parallel edges. With their size known, no loop remains.
+  bool eliminate_small(Vertex pivot, Random& random) {
+    switch (remaining_.degree(pivot)) {
+      case 1:
+        return eliminate_distinct<1>(pivot, random);
+      case 2:
+        return eliminate_distinct<2>(pivot, random);
+      case 3:
+        return eliminate_distinct<3>(pivot, random);
+      case 4:
+        return eliminate_distinct<4>(pivot, random);
+      default:
+        return false;
     }
-    remaining_.drop(star[last]);
-    for (const Neighbour& neighbour : star) remaining_.requeue(neighbour.vertex);
+  }
+
+  // Does nothing, and returns false, if two edges are parallel.
+  template <std::size_t Size>
+  bool eliminate_distinct(Vertex pivot, Random& random) {
+    remaining_.list(pivot, listed_.data());
+    std::array<std::size_t, Size> ranks{};
+    std::size_t parallel = 0;
+    for (std::size_t i = 1; i < Size; ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        const std::size_t is_lighter = listed_[i].weight < listed_[j].weight ? 1 : 0;
+        ranks[j] += is_lighter;
+        ranks[i] += 1 - is_lighter;
+        parallel += listed_[i].vertex == listed_[j].vertex ? 1 : 0;
+      }
+    }
+    if (parallel > 0) return false;
+    std::array<const Neighbour*, Size> star{};
+    for (std::size_t i = 0; i < Size; ++i) star[ranks[i]] = &listed_[i];
+    std::array<double, Size> running{};
+    eliminate<Size>(pivot, star, running, random);
+    return true;
+  }
+
+  void eliminate_any(Vertex pivot, Random& random) {
+    const std::span<const Neighbour> star = remaining_.star(pivot);
+    if (star.empty()) return grounds_.push_back(pivot);
+    if (running_.size() < star.size()) {
+      sorted_.resize(star.size());
+      running_.resize(star.size());
+    }
+    sort_by_weight(star);
+    eliminate<std::dynamic_extent>(pivot, {sorted_.data(), star.size()},
+                                   {running_.data(), star.size()}, random);
+  }
+
+  // The star is lightest first. `running` takes the prefix sums of its weights.
+  template <std::size_t Size>
+  void eliminate(Vertex pivot, std::span<const Neighbour*, Size> star,
+                 std::span<double, Size> running, Random& random) {
+    const std::size_t last = star.size() - 1;
+    double total = 0;
+    for (std::size_t i = 0; i <= last; ++i) running[i] = total += star[i]->weight;
+    const double inverse = total >= std::numeric_limits<double>::min() ? 1 / total : 0;
+    columns_.resize_for_overwrite(columns_.size() + 1);
+    columns_.back() = {inverse, pivot, star[last]->vertex, static_cast<std::int32_t>(last)};
+    if (last == 0) return remaining_.drop(*star[0]);
+    shares_.resize_for_overwrite(shares_.size() + last);
+    Share* shares = shares_.end() - last;
+    for (std::size_t i = 0; i < last; ++i) {
+      shares[i] = {star[i]->vertex, static_cast<float>(star[i]->weight * inverse)};
+    }
+    for (std::size_t i = 0; i + 1 < last; ++i) {
+      const double heavier = total - running[i];
+      const double point = running[i] + random.uniform() * heavier;
+      const Neighbour& partner = *star[locate(running.data(), point, i + 1, last)];
+      remaining_.move(*star[i], partner.vertex, star[i]->weight * (heavier * inverse));
+    }
+    remaining_.join(*star[last - 1], *star[last],
+                    star[last - 1]->weight * (star[last]->weight * inverse));
   }
 
   // The first place in [first, last) whose running total exceeds `point`, else `last`.
-  std::size_t locate(double point, std::size_t first, std::size_t last) const {
+  static std::size_t locate(const double* running, double point, std::size_t first,
+                            std::size_t last) {
     for (std::size_t length = last - first + 1; length > 1; length -= length / 2) {
-      first += running_[first + length / 2 - 1] <= point ? length / 2 : 0;
+      first += running[first + length / 2 - 1] <= point ? length / 2 : 0;
     }
     return first;
   }
 
-  // Lightest first. Small stars are ranked without branches, by their weights' leading bits.
-  std::span<Neighbour> sort_by_weight(std::span<Neighbour> star) {
-    if (star.size() == 1) return star;
+  // Into sorted_, lightest first. Small stars are ranked without branches, by their weights'
+  // leading bits.
+  void sort_by_weight(std::span<const Neighbour> star) {
     if (star.size() <= 4) return rank<4>(star);
     if (star.size() <= 8) return rank<8>(star);
-    if (star.size() <= kSmallStar) return rank<kSmallStar>(star);
-    std::ranges::sort(star, [](const Neighbour& a, const Neighbour& b) {
-      return a.weight != b.weight ? a.weight < b.weight : a.edge < b.edge;
+    if (star.size() <= 16) return rank<16>(star);
+    if (star.size() <= 32) return rank<32>(star);
+    if (star.size() <= 64) return rank<64>(star);
+    for (std::size_t i = 0; i < star.size(); ++i) sorted_[i] = &star[i];
+    std::sort(sorted_.data(), sorted_.data() + star.size(), [](const auto* a, const auto* b) {
+      return a->weight != b->weight ? a->weight < b->weight : a < b;
     });
-    return star;
   }
 
   template <std::size_t Width>
-  std::span<Neighbour> rank(std::span<const Neighbour> star) {
+  void rank(std::span<const Neighbour> star) {
     std::array<std::int32_t, Width> keys{};
     std::array<std::int32_t, Width> ranks{};
     for (std::size_t i = 0; i < star.size(); ++i) {
@@ -157,8 +231,7 @@ class ApproximateCholesky {
       const std::int32_t key = keys[i];
       for (std::size_t j = 0; j < Width; ++j) ranks[j] += key < keys[j] ? 1 : 0;
     }
-    for (std::size_t i = 0; i < star.size(); ++i) sorted_[ranks[i]] = star[i];
-    return {sorted_.data(), star.size()};
+    for (std::size_t i = 0; i < star.size(); ++i) sorted_[ranks[i]] = &star[i];
   }
 
   Vertex num_vertices_ = kNone;
@@ -167,8 +240,9 @@ class ApproximateCholesky {
   std::vector<Vertex> grounds_;
 
   EliminationGraph remaining_;
-  std::array<Neighbour, kSmallStar> sorted_{};
-  std::vector<double> running_;  // Prefix sums of the sorted star's weights.
+  std::array<Neighbour, 5> listed_{};
+  std::vector<const Neighbour*> sorted_;
+  std::vector<double> running_;
 };
 
 }  // namespace incflow

@@ -1,5 +1,5 @@
 // The shrinking multigraph of an approximate Cholesky factorisation. It hands out a vertex of about
-// the least degree, and lets each edge at that vertex be moved or dropped in amortised O(1).
+// the least degree, and lets each edge at that vertex be moved in amortised O(1).
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
@@ -17,40 +18,90 @@
 
 namespace incflow {
 
+// What is left once all vertices of a range are eliminated but those with an edge out of it.
+struct Remainder {
+  std::vector<Vertex> vertices;
+  std::vector<Vertex> tails;
+  std::vector<Vertex> heads;
+  std::vector<double> conductances;
+
+  void add(Vertex tail, Vertex head, double conductance) {
+    tails.push_back(tail);
+    heads.push_back(head);
+    conductances.push_back(conductance);
+  }
+
+  void clear() {
+    vertices.clear();
+    tails.clear();
+    heads.clear();
+    conductances.clear();
+  }
+};
+
 class EliminationGraph {
  public:
   struct Neighbour {
     Vertex vertex;
     Edge edge;
+    std::int32_t place;  // Of the edge among the neighbour's.
     double weight;
   };
 
-  // Starts again from the conducting edges of `graph`, in linear time.
-  void assign(const Laplacian& graph, Interrupt& interrupt) {
-    nodes_.assign(graph.num_vertices, Node{});
-    links_.resize_for_overwrite(graph.tails.size());
+  // Starts again from the conducting edges of `graph` within the range, in linear time. A vertex
+  // with one that leaves the range is never handed out; it goes to the remainder, and so does that
+  // edge if the vertex is its tail.
+  void assign(const Laplacian& graph, VertexRange range, Remainder& remainder,
+              Interrupt& interrupt) {
+    if (nodes_.size() < static_cast<std::size_t>(range.end)) nodes_.resize(range.end);
+    std::fill(nodes_.begin() + range.begin, nodes_.begin() + range.end, Node{});
+    remainder.clear();
+    Edge first = graph.num_edges();
+    Edge end = 0;
     for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
-      if (!graph.conducts(e)) return;
-      ++nodes_[graph.tails[e]].degree;
-      ++nodes_[graph.heads[e]].degree;
+      const Vertex tail = graph.tails[e];
+      const Vertex head = graph.heads[e];
+      if ((!range.has(tail) && !range.has(head)) || !graph.conducts(e)) return;
+      if (range.has(tail) && range.has(head)) {
+        ++nodes_[tail].degree;
+        ++nodes_[head].degree;
+        first = std::min(first, e);
+        end = e + 1;
+        return;
+      }
+      nodes_[range.has(tail) ? tail : head].bucket = kNone;
+      if (range.has(tail)) remainder.add(tail, head, graph.conductances[e]);
     });
     for (Bucket& bucket : buckets_) bucket.clear();
     batch_.clear();
     lowest_ = 0;
-    pool_.clear();
-    for_each_polled(graph.num_vertices, interrupt, [&](Vertex v) {
+    std::size_t claimed = 0;
+    for_each_polled(range.end - range.begin, interrupt, [&](Vertex i) {
+      const Vertex v = range.begin + i;
       Node& node = nodes_[v];
-      node.room = node.degree <= 1 ? node.degree + 1 : 2 * node.degree;
-      node.begin = claim(node.room);
-      enqueue(v);
+      node.room = node.degree <= 2 ? node.degree : 2 * node.degree;
+      node.begin = std::exchange(claimed, claimed + node.room);
+      node.bucket == kNone ? remainder.vertices.push_back(v) : enqueue(v);
     });
-    for_each_polled(graph.num_edges(), interrupt, [&](Edge e) {
-      if (!graph.conducts(e)) return;
-      links_[e] = {graph.conductances[e], exclusive_or(graph.tails[e], graph.heads[e])};
-      for (Node* end : {&nodes_[graph.tails[e]], &nodes_[graph.heads[e]]}) {
-        pool_[end->begin + end->size++] = e;
+    pool_.resize_for_overwrite(claimed);
+    links_.resize_for_overwrite(std::max(0, end - first));
+    for_each_polled(end - first, interrupt, [&](Edge link) {
+      const Edge e = first + link;
+      const Vertex tail = graph.tails[e];
+      const Vertex head = graph.heads[e];
+      if (!range.has(tail) || !range.has(head) || !graph.conducts(e)) return;
+      links_[link] = {graph.conductances[e], exclusive_or(tail, head),
+                      exclusive_or(append(nodes_[tail], link), append(nodes_[head], link))};
+    });
+  }
+
+  // Adds the edges among the remainder's vertices, once all others have been handed out.
+  void complete(Remainder& remainder) {
+    for (const Vertex v : remainder.vertices) {
+      for (const Neighbour& neighbour : star(v)) {
+        if (neighbour.vertex > v) remainder.add(v, neighbour.vertex, neighbour.weight);
       }
-    });
+    }
   }
 
   // The next vertex to eliminate, or kNone when all have been handed out.
@@ -70,19 +121,27 @@ class EliminationGraph {
     }
   }
 
-  // The neighbours of the popped vertex `v`, with parallel edges merged. The caller moves or drops
-  // the edge of each before the next pop.
-  std::span<Neighbour> star(Vertex v) {
-    const Node& node = nodes_[v];
-    if (star_.size() < static_cast<std::size_t>(node.size)) star_.resize(node.size);
-    std::uint32_t count = 0;
-    for (const Edge e : edges_at(v)) {
-      const Link link = links_[e];
-      star_[count] = {exclusive_or(link.ends, v), e, link.weight};
-      count += link.ends != 0 ? 1 : 0;
+  // With parallel edges counted apart.
+  std::int32_t degree(Vertex v) const { return nodes_[v].degree; }
+
+  // Lists the edges at `v`, with one more entry of `star` as scratch.
+  void list(Vertex v, Neighbour* star) const {
+    const std::span<const Edge> edges = edges_at(v);
+    for (std::int32_t i = 0; i < static_cast<std::int32_t>(edges.size()); ++i) {
+      const Link link = links_[edges[i]];
+      *star = {exclusive_or(link.ends, v), edges[i], exclusive_or(link.places, i), link.weight};
+      star += link.ends != 0 ? 1 : 0;
     }
+  }
+
+  // The neighbours of the popped vertex `v`, with parallel edges merged. Before the next pop, the
+  // caller joins two of them and moves the others.
+  std::span<Neighbour> star(Vertex v) {
+    const auto count = static_cast<std::size_t>(degree(v));
+    if (star_.size() <= count) star_.resize(count + 1);
+    list(v, star_.data());
     std::uint32_t distinct = 0;
-    for (const Neighbour neighbour : std::span(star_.data(), count)) {
+    for (const Neighbour& neighbour : std::span(star_.data(), count)) {
       std::uint32_t& slot = nodes_[neighbour.vertex].slot;
       if (slot < distinct && star_[slot].vertex == neighbour.vertex) {
         star_[slot].weight += neighbour.weight;
@@ -97,27 +156,30 @@ class EliminationGraph {
 
   // The neighbour's edge now leads to `target` in place of the popped vertex.
   void move(const Neighbour& neighbour, Vertex target, double weight) {
-    links_[neighbour.edge] = {weight, exclusive_or(neighbour.vertex, target)};
     Node& node = nodes_[target];
     if (node.size == node.room) relocate(node);
-    pool_[node.begin + node.size++] = neighbour.edge;
     ++node.degree;
+    links_[neighbour.edge] = {weight, exclusive_or(neighbour.vertex, target),
+                              exclusive_or(neighbour.place, append(node, neighbour.edge))};
+  }
+
+  // The edges of two neighbours become one between them.
+  void join(const Neighbour& a, const Neighbour& b, double weight) {
+    links_[a.edge] = {weight, exclusive_or(a.vertex, b.vertex), exclusive_or(a.place, b.place)};
+    pool_[nodes_[b.vertex].begin + b.place] = a.edge;
   }
 
   void drop(const Neighbour& neighbour) {
     links_[neighbour.edge].ends = 0;
-    --nodes_[neighbour.vertex].degree;
-  }
-
-  // Call for each neighbour that may have lost edges, once the star is dealt with.
-  void requeue(Vertex v) {
-    if (bucket_of(nodes_[v].degree) < nodes_[v].bucket) enqueue(v);
+    Node& node = nodes_[neighbour.vertex];
+    if (bucket_of(--node.degree) < node.bucket) enqueue(neighbour.vertex);
   }
 
  private:
   struct Link {
     double weight;
-    Vertex ends;  // The exclusive or of the two ends; 0 once dropped.
+    Vertex ends;          // The exclusive or of the two ends; 0 once dropped.
+    std::int32_t places;  // That of its places among their edges.
   };
 
   struct alignas(32) Node {
@@ -125,7 +187,7 @@ class EliminationGraph {
     std::int32_t size = 0;
     std::int32_t room = 0;
     std::int32_t degree = 0;
-    std::int32_t bucket = 0;  // At most bucket_of(degree); kNone once popped.
+    std::int32_t bucket = 0;  // At most bucket_of(degree); kNone once popped, or if it remains.
     std::uint32_t slot = 0;   // Its place in star_, if it is there.
   };
 
@@ -142,6 +204,7 @@ class EliminationGraph {
 
   static constexpr std::int32_t kBuckets = 128;
   static constexpr std::size_t kBatchSize = 32;
+  static constexpr std::size_t kCachedEdges = 8192;        // So few stay in the nearer caches.
   static constexpr std::int32_t kSelfFetchingDegree = 32;  // Such a star overlaps its own misses.
 
   // Exact up to 8, and then four buckets to each doubling.
@@ -187,7 +250,9 @@ class EliminationGraph {
   }
 
   // Elimination chases pointers. Fetching for several stars at once overlaps the cache misses.
-  void prefetch_batch() const {
+  // GCC drops a call of a function that only prefetches.
+  [[gnu::always_inline]] void prefetch_batch() const {
+    if (links_.size() < kCachedEdges) return;
     for (const Vertex v : batch_.vertices) {
       for (const Edge e : edges_at(v)) __builtin_prefetch(&links_[e]);
     }
@@ -201,18 +266,18 @@ class EliminationGraph {
     return {pool_.data() + nodes_[v].begin, static_cast<std::size_t>(nodes_[v].size)};
   }
 
-  void relocate(Node& node) {
-    node.room = node.size + std::min(node.size, kMaxEdges) + 4;
-    const std::size_t begin = claim(node.room);
-    std::copy_n(pool_.data() + node.begin, node.size, pool_.data() + begin);
-    node.begin = begin;
+  // Returns the edge's place. Requires room.
+  std::int32_t append(Node& node, Edge e) {
+    pool_[node.begin + node.size] = e;
+    return node.size++;
   }
 
-  // Where so many new entries of the pool begin.
-  std::size_t claim(std::int32_t count) {
+  void relocate(Node& node) {
+    node.room = node.size + std::min(node.size, kMaxEdges) + 4;
     const std::size_t begin = pool_.size();
-    pool_.resize_for_overwrite(begin + count);
-    return begin;
+    pool_.resize_for_overwrite(begin + node.room);
+    std::copy_n(pool_.data() + node.begin, node.size, pool_.data() + begin);
+    node.begin = begin;
   }
 
   std::vector<Node> nodes_;

@@ -16,6 +16,15 @@ inline std::int32_t exclusive_or(std::int32_t a, std::int32_t b) {
   return static_cast<std::int32_t>(static_cast<std::uint32_t>(a) ^ static_cast<std::uint32_t>(b));
 }
 
+struct VertexRange {
+  Vertex begin = 0;
+  Vertex end = 0;
+
+  bool has(Vertex v) const {
+    return static_cast<std::uint32_t>(v - begin) < static_cast<std::uint32_t>(end - begin);
+  }
+};
+
 // Conductances are finite and not negative. Zeros, loops and parallel edges are allowed.
 struct Laplacian {
   Vertex num_vertices = 0;
@@ -32,14 +41,28 @@ struct Laplacian {
   // does not drown its light neighbours.
   double multiply(std::span<const double> x, std::span<double> product) const {
     std::ranges::fill(product, 0.0);
+    return add_product(x, product, [](Vertex /*v*/) { return true; });
+  }
+
+  // The same for some rows alone, and the edges whose tails they are.
+  double multiply(std::span<const double> x, std::span<double> product, VertexRange rows) const {
+    std::fill(product.begin() + rows.begin, product.begin() + rows.end, 0.0);
+    return add_product(x, product, [rows](Vertex v) { return rows.has(v); });
+  }
+
+ private:
+  template <class IsRow>
+  double add_product(std::span<const double> x, std::span<double> product, IsRow is_row) const {
     double energy = 0;
     for (std::size_t e = 0; e < tails.size(); ++e) {
       const Vertex tail = tails[e];
       const Vertex head = heads[e];
+      if (!is_row(tail) && !is_row(head)) continue;
       const double rise = x[head] - x[tail];
       const double current = conductances[e] * rise;
+      if (is_row(head)) product[head] += current;
+      if (!is_row(tail)) continue;
       product[tail] -= current;
-      product[head] += current;
       energy += current * rise;
     }
     return energy;

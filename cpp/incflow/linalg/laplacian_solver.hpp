@@ -34,29 +34,66 @@ struct SolveReport {
   double gain = 0;  // The rise of the objective.
 };
 
-class LaplacianSolver {
+// The passes of an iteration, on one thread.
+class WholeFactor {
  public:
-  explicit LaplacianSolver(std::uint64_t seed = 0) : random_(seed) {}
+  using Runner = Interrupt;
+
+  // kNone before a factorisation, and after an interrupted one.
+  Vertex num_vertices() const { return factor_.num_vertices(); }
+
+  void factor(const Laplacian& graph, Random& random, Interrupt& interrupt) {
+    factor_.factor(graph, random, interrupt);
+  }
+
+  static double multiply(const Laplacian& graph, std::span<const double> x,
+                         std::span<double> product, Interrupt& interrupt) {
+    interrupt.poll(graph.num_edges() + graph.num_vertices);
+    return graph.multiply(x, product);
+  }
+
+  // As ApproximateCholesky's. Ranges that cover the vertices are each given to before(range) ahead
+  // of it, and to after(range, its result) behind it.
+  template <class Before, class After>
+  double solve(std::span<double> values, Before before, After after, Interrupt& interrupt) const {
+    const VertexRange all{0, num_vertices()};
+    before(all);
+    const double energy = factor_.solve(values, interrupt);
+    after(all, energy);
+    return energy;
+  }
+
+ private:
+  ApproximateCholesky factor_;
+};
+
+template <class Factor>
+class ConjugateGradients {
+ public:
+  using Runner = typename Factor::Runner;
+
+  explicit ConjugateGradients(std::uint64_t seed = 0) : random_(seed) {}
 
   void reseed(std::uint64_t seed) { random_ = Random(seed); }
 
   // Builds the preconditioner. It stays valid, if less good, while weights change and edges arrive
   // within the components that `graph` has now.
-  void factor(const Laplacian& graph, Stats& stats, Interrupt& interrupt) {
+  template <class... Extras>
+  void factor(const Laplacian& graph, Stats& stats, Runner& runner, Extras... extras) {
     ++stats.factorizations;
     stats.edge_visits += graph.num_edges();
-    factor_.factor(graph, random_, interrupt);
+    factor_.factor(graph, random_, runner, extras...);
   }
 
   // Improves `x` in place, and factors first if there is no factor of this order. What `demand`
   // fails to sum to in a component is absorbed at one vertex of it. `x` stays finite.
   SolveReport solve(const Laplacian& graph, std::span<const double> demand, std::span<double> x,
-                    const SolveOptions& options, Stats& stats, Interrupt& interrupt) {
-    if (factor_.num_vertices() != graph.num_vertices) factor(graph, stats, interrupt);
+                    const SolveOptions& options, Stats& stats, Runner& runner) {
+    if (factor_.num_vertices() != graph.num_vertices) factor(graph, stats, runner);
     ++stats.laplacian_solves;
     stats.edge_visits += graph.num_edges();
-    start(graph, demand, x, interrupt);
-    return resume(graph, x, options, stats, interrupt);
+    start(graph, demand, x, runner);
+    return resume(graph, x, options, stats, runner);
   }
 
   // For a small system of its own: sets `x` from nothing but the arguments. It is neither counted
@@ -72,19 +109,18 @@ class LaplacianSolver {
   }
 
   // Goes on with the last solve, whose graph and `x` must be unchanged, to a tighter tolerance. One
-  // that was interrupted cannot go on, but has left `x` as it was after a whole iteration.
+  // that was interrupted cannot go on, but has left each range of `x` as it was after an iteration.
   SolveReport resume(const Laplacian& graph, std::span<double> x, const SolveOptions& options,
-                     Stats& stats, Interrupt& interrupt) {
+                     Stats& stats, Runner& runner) {
     const double tolerance = std::max(options.tolerance, kFinestTolerance);
     const double goal = std::max(tolerance * tolerance * first_error_, options.absolute_error);
     SolveReport report;
     while (error_ > goal && report.iterations < options.max_iterations) {
-      interrupt.poll(graph.num_edges() + graph.num_vertices);
-      const double curvature = graph.multiply(direction_, scratch_);
+      const double curvature = factor_.multiply(graph, direction_, scratch_, runner);
       const double step = error_ / curvature;
       if (!(step > 0) || !std::isfinite(step * error_)) break;
       report.gain += step * error_;
-      advance(x, step, interrupt);
+      advance(x, step, runner);
       ++report.iterations;
       ++stats.cg_iterations;
       stats.edge_visits += graph.num_edges();
@@ -102,36 +138,47 @@ class LaplacianSolver {
   static constexpr double kFinestTolerance = 1e-15;
 
   void start(const Laplacian& graph, std::span<const double> demand, std::span<const double> x,
-             Interrupt& interrupt) {
-    residual_.assign(demand.begin(), demand.end());
+             Runner& runner) {
+    residual_.resize(demand.size());
+    direction_.resize(demand.size());
     scratch_.resize(demand.size());
-    if (std::ranges::any_of(x, [](double value) { return value != 0; })) {
-      graph.multiply(x, scratch_);
-      for (std::size_t v = 0; v < x.size(); ++v) residual_[v] -= scratch_[v];
-    }
-    direction_ = residual_;
-    first_error_ = error_ = factor_.solve<double>(direction_, interrupt);
+    const bool is_warm = std::ranges::any_of(x, [](double value) { return value != 0; });
+    if (is_warm) factor_.multiply(graph, x, scratch_, runner);
+    const auto before = [&](VertexRange range) {
+      for (Vertex v = range.begin; v < range.end; ++v) {
+        direction_[v] = residual_[v] = is_warm ? demand[v] - scratch_[v] : demand[v];
+      }
+    };
+    const auto after = [](VertexRange /*range*/, double /*error*/) {};
+    first_error_ = error_ = factor_.solve(direction_, before, after, runner);
   }
 
   // Requires scratch_ = L direction_.
-  void advance(std::span<double> x, double step, Interrupt& interrupt) {
-    for (std::size_t v = 0; v < x.size(); ++v) scratch_[v] = residual_[v] -= step * scratch_[v];
-    const double error = factor_.solve<double>(scratch_, interrupt);
-    const double keep = error / error_;
-    error_ = error;
-    for (std::size_t v = 0; v < x.size(); ++v) {
-      x[v] += step * direction_[v];
-      direction_[v] = scratch_[v] + keep * direction_[v];
-    }
+  void advance(std::span<double> x, double step, Runner& runner) {
+    const auto before = [&, step](VertexRange range) {
+      for (Vertex v = range.begin; v < range.end; ++v) {
+        scratch_[v] = residual_[v] -= step * scratch_[v];
+      }
+    };
+    const auto after = [&, step](VertexRange range, double error) {
+      const double keep = error / error_;
+      for (Vertex v = range.begin; v < range.end; ++v) {
+        x[v] += step * direction_[v];
+        direction_[v] = scratch_[v] + keep * direction_[v];
+      }
+    };
+    error_ = factor_.solve(scratch_, before, after, runner);
   }
 
   Random random_;
-  ApproximateCholesky factor_;
+  Factor factor_;
   std::vector<double> residual_;
   std::vector<double> direction_;
   std::vector<double> scratch_;
   double first_error_ = 0;
   double error_ = 0;
 };
+
+using LaplacianSolver = ConjugateGradients<WholeFactor>;
 
 }  // namespace incflow

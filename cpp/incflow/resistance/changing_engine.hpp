@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "incflow/resistance/budget.hpp"
@@ -38,9 +39,7 @@ class ChangingEngine {
     std::ranges::transform(saved.flow, witness_.currents.begin(), saved_current);
     witness_.potentials.resize(circuit.num_vertices);
     std::ranges::transform(saved.potentials, witness_.potentials.begin(), to_potential);
-    witness_.power = saved.figures.power;
-    witness_.energy = saved.figures.energy;
-    global_solve_.set_stretch(saved.figures.stretch);
+    global_solve_.restore(saved.figures, witness_);
     if (!is_apart()) return;
     std::vector<Vertex> side;
     for (Vertex v = 0; v < circuit.num_vertices; ++v) {
@@ -102,7 +101,7 @@ class ChangingEngine {
     return potentials;
   }
 
-  Figures figures() const { return {witness_.power, witness_.energy, 0, global_solve_.stretch()}; }
+  Figures figures() const { return global_solve_.figures(witness_, 0); }
   Slots slots() const { return live_.slots(); }
 
  private:
@@ -158,12 +157,14 @@ class ChangingEngine {
     if (is_stranded || limit >= 2) ++stats.local_repairs;
     if (!(limit >= 2)) return;
     potential_repair_.relax_ends(arcs, witness_, static_cast<std::size_t>(limit), stats);
+    bool is_planted = false;
     for (double volume = kFirstVolume;; volume *= kGrowth) {
       if (!(volume <= worth(kDetourShare))) return;
       const auto size = static_cast<std::size_t>(volume);
       detour_.widen(graph, arcs, witness_, size, size, stats);
       if (!(volume <= worth(kRegionShare))) continue;
-      region_.plant(arcs, graph.num_vertices, ear, size, stats);
+      if (!std::exchange(is_planted, true)) region_.plant(graph.num_vertices, ear);
+      region_.grow(arcs, size, stats);
       for (const std::uint8_t side : {std::uint8_t{0}, std::uint8_t{1}}) {
         if (region_.is_island(arcs, side)) {
           return potential_repair_.level_island(region_, side, witness_);

@@ -57,9 +57,7 @@ class GrowingEngine {
     return backbone_.spread_over_vertices(circuit, witness_.potentials, kSinkPotential);
   }
 
-  Figures figures() const {
-    return {witness_.power, witness_.energy, debt_, global_solve_.stretch()};
-  }
+  Figures figures() const { return global_solve_.figures(witness_, debt_); }
 
   void adopt(const Circuit& circuit, const Snapshot& saved) {
     for (Edge e = 0; e < backbone_.graph().num_edges(); ++e) {
@@ -71,10 +69,8 @@ class GrowingEngine {
         witness_.potentials[backbone_.id(v)] = to_potential(saved.potentials[v]);
       }
     }
-    witness_.power = saved.figures.power;
-    witness_.energy = saved.figures.energy;
+    global_solve_.restore(saved.figures, witness_);
     debt_ = saved.figures.debt;
-    global_solve_.set_stretch(saved.figures.stretch);
   }
 
  private:
@@ -114,7 +110,8 @@ class GrowingEngine {
     for (;; volume *= kGrowth) {
       const double excess = potential_repair_.excess();
       if (!(volume <= budget.worth(std::max(kRegionShare * excess, kGainShare * gain)))) break;
-      region_.plant(arcs_, graph.num_vertices, ear, static_cast<std::size_t>(volume), stats);
+      if (volume == kFirstVolume) region_.plant(graph.num_vertices, ear);
+      region_.grow(arcs_, static_cast<std::size_t>(volume), stats);
       potential_repair_.solve_region(arcs_, region_, witness_);
       gain = std::min(excess - potential_repair_.excess(), potential_repair_.excess());
     }
@@ -130,9 +127,10 @@ class GrowingEngine {
     debt_ = 0;
     const Laplacian graph = backbone_.graph();
     arcs_.extend(graph, ear.end);
+    region_.plant(graph.num_vertices, ear);
     double gain = kInfinity;
     while (volume <= budget.worth(kGainShare * gain)) {
-      region_.plant(arcs_, graph.num_vertices, ear, static_cast<std::size_t>(volume), stats);
+      region_.grow(arcs_, static_cast<std::size_t>(volume), stats);
       gain = potential_repair_.smooth(graph, arcs_, region_, witness_);
       volume *= kGrowth;
     }

@@ -17,6 +17,7 @@
 #include "incflow/resistance/adjacency.hpp"
 #include "incflow/resistance/region.hpp"
 #include "incflow/resistance/witness.hpp"
+#include "incflow/support/flat_array.hpp"
 
 namespace incflow::resistance {
 
@@ -190,15 +191,15 @@ class PotentialRepair {
   Laplacian ground_outside(const Adjacency& arcs, const Region& region, const Witness& witness) {
     const auto& members = region.members();
     const auto ground = static_cast<Vertex>(members.size());
-    tails_.clear();
-    heads_.clear();
-    conductances_.clear();
-    rises_.clear();
-    const auto add = [&](Vertex tail, Vertex head, double conductance, double rise) {
-      tails_.push_back(tail);
-      heads_.push_back(head);
-      conductances_.push_back(conductance);
-      rises_.push_back(rise);
+    resize_system(region.volume() + members.size() + 1);
+    std::size_t count = 0;
+    // Each edge is written and then kept or not, since a branch would be mispredicted.
+    const auto add = [&](Vertex tail, Vertex head, double conductance, double rise, int kept) {
+      tails_[count] = tail;
+      heads_[count] = head;
+      conductances_[count] = conductance;
+      rises_[count] = rise;
+      count += kept;
     };
     for (Vertex i = 0; i < ground; ++i) {
       if (!members[i].is_free) continue;
@@ -207,17 +208,23 @@ class PotentialRepair {
       for (const Adjacency::Arc& arc : arcs[members[i].vertex]) {
         const double conductance = tempered(arc.conductance, unit_);
         const double rise = witness.potentials[arc.to] - witness.potentials[members[i].vertex];
-        const std::int32_t j = region.place(arc.to);
-        if (j == kNone || !members[j].is_free) {
-          outward += conductance;
-          pull += conductance * rise;
-        } else if (i < j) {
-          add(i, j, conductance, rise);
-        }
+        const std::int32_t j = region.free_place(arc.to);
+        const double leaving = static_cast<int>(j == kNone) * conductance;
+        outward += leaving;
+        pull += leaving * rise;
+        add(i, j, conductance, rise, static_cast<int>(i < j));
       }
-      if (outward > 0) add(i, ground, outward, pull / outward);
+      add(i, ground, outward, pull / outward, static_cast<int>(outward > 0));
     }
+    resize_system(count);
     return {ground + 1, tails_, heads_, conductances_};
+  }
+
+  void resize_system(std::size_t edges) {
+    tails_.resize_for_overwrite(edges);
+    heads_.resize_for_overwrite(edges);
+    conductances_.resize_for_overwrite(edges);
+    rises_.resize_for_overwrite(edges);
   }
 
   // Across a short even the last bit of a drop counts. Gives one end, and the vertices that were to
@@ -235,24 +242,27 @@ class PotentialRepair {
     }
   }
 
-  // Adds the power of the edges at moved vertices to `before` and to `after`. The moves are left
+  // Sets `before` and `after` to the power of the edges at moved vertices. The moves are left
   // holding the old potentials.
   void move(const Laplacian& graph, const Adjacency& arcs, std::vector<double>& x,
             SumOfSquares& before, SumOfSquares& after) {
     is_moved_.resize(graph.num_vertices);
-    const auto measure = [&](SumOfSquares& sum) {
+    const auto measure = [&] {
+      SumOfSquares sum;
       for (const Move& move : moves_) {
         for (const Adjacency::Arc& arc : arcs[move.vertex]) {
-          if (is_moved_[arc.to] && arc.to < move.vertex) continue;
-          sum.add(power_of(arc.conductance, x[arc.to] - x[move.vertex]));
+          // An edge between two moved vertices counts at one of them.
+          const int counts = 1 - (is_moved_[arc.to] & static_cast<int>(arc.to < move.vertex));
+          sum.add(power_of(arc.conductance, counts * (x[arc.to] - x[move.vertex])));
         }
       }
+      return sum;
     };
-    for (const Move& move : moves_) is_moved_[move.vertex] = true;
-    measure(before);
+    for (const Move& move : moves_) is_moved_[move.vertex] = 1;
+    before = measure();
     for (Move& move : moves_) std::swap(x[move.vertex], move.potential);
-    measure(after);
-    for (const Move& move : moves_) is_moved_[move.vertex] = false;
+    after = measure();
+    for (const Move& move : moves_) is_moved_[move.vertex] = 0;
   }
 
   Ear ear_{};
@@ -261,14 +271,14 @@ class PotentialRepair {
   double rise_ = 0;        // Of the potential along the ear, before any move.
   double excess_ = 0;      // Of the best plan.
   std::vector<Move> moves_;
-  std::vector<bool> is_moved_;  // All false between calls.
+  std::vector<std::uint8_t> is_moved_;  // All 0 between calls.
 
   std::uint64_t seed_;
   LaplacianSolver solver_;
-  std::vector<Vertex> tails_;
-  std::vector<Vertex> heads_;
-  std::vector<double> conductances_;
-  std::vector<double> rises_;
+  FlatArray<Vertex> tails_;
+  FlatArray<Vertex> heads_;
+  FlatArray<double> conductances_;
+  FlatArray<double> rises_;
   std::vector<double> demand_;
   std::vector<double> y_;
 };

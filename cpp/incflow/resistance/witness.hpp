@@ -41,8 +41,10 @@ inline double to_potential(double value) {
   return std::max(kSinkPotential, std::min(kSourcePotential, value));
 }
 
+// A short without a drop dissipates nothing. A branch would be mispredicted.
 inline double power_of(double conductance, double drop) {
-  return drop == 0 ? 0 : conductance * drop * drop;
+  const std::uint64_t mask = -static_cast<std::uint64_t>(drop != 0);
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(conductance) & mask) * drop * drop;
 }
 
 inline double energy_of(double conductance, Current current) {
