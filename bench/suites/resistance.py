@@ -9,6 +9,7 @@ from bench.resistance_streams import HARD_FAMILIES
 from bench.streams import FAMILIES, SINK, SOURCE, Stream
 
 EPS = 0.1
+TARGET = 8
 
 
 def _track(stream: Stream, value: float, eps: float, method: str = "auto") -> tuple[float, int]:
@@ -31,7 +32,7 @@ def _main_row(name: str, m: int) -> list[object]:
     seconds, solves = _track(stream, value, EPS)
     once, net = timed(lambda: incflow.effective_resistance(stream[1:], SOURCE, SINK), budget=1)
     check_value(net, value)
-    return [name, len(stream.u), unit, seconds, seconds / unit, solves, once / unit]
+    return [name, len(stream.u), unit, seconds, seconds / unit, TARGET, solves, once / unit]
 
 
 def _settings_row(name: str, m: int) -> list[object]:
@@ -57,7 +58,7 @@ def run(settings: Settings) -> str:
     main = table(
         [
             *("stream", "edges", "static solve, s", "stream at eps = 0.1, s", "in static solves"),
-            *("own solves", "one-shot at 1e-9, in static solves"),
+            *("target", "own solves", "one-shot at 1e-9, in static solves"),
         ],
         (_main_row(name, m) for m in (small, large) for name in names),
     )

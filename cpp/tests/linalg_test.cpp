@@ -185,6 +185,26 @@ void test_split_factor() {
   }
 }
 
+void test_exact_factor() {
+  Random random(7);
+  Graph graph = grid(15, 6, random);
+  graph.add(3, 4, 1);
+  graph.add(230, 231, 1);
+  Interrupt interrupt;
+  ApproximateCholesky factor;
+  CHECK(!factor.factor_exactly(graph.view(), 500, 1'000'000, interrupt));
+  CHECK(!factor.factor_exactly(graph.view(), 1'000'000, 500, interrupt));
+  CHECK(factor.factor_exactly(graph.view(), 1'000'000, 1'000'000, interrupt));
+  std::vector<double> demand(graph.n);
+  demand[0] = demand[230] = 1;
+  demand[224] = demand[231] = -1;
+  std::vector<double> x = demand;
+  factor.solve<double>(x, interrupt);
+  std::vector<double> product(graph.n);
+  graph.view().multiply(x, product);
+  for (Vertex v = 0; v < graph.n; ++v) CHECK(std::abs(product[v] - demand[v]) < 1e-5);
+}
+
 void test_hopeless_systems_end() {
   Random random(5);
   for (const double decades : {100, 616}) {
@@ -208,5 +228,6 @@ int main() {
   test_stale_factor_and_copy();
   test_interrupted_factorisation_is_redone();
   test_split_factor();
+  test_exact_factor();
   test_hopeless_systems_end();
 }

@@ -202,6 +202,7 @@ void solve_pairs() {
   for (const Resistor& r : draw_many(random, 4 * n, n, 8)) {
     circuit.add({r.tail, r.head, r.weight, false});
   }
+  for (Vertex v = 1; v < n; ++v) circuit.add({v - 1, v, 1e-3, false});
   std::vector<Vertex> terminals(12);
   std::iota(terminals.begin(), terminals.end(), 0);
   std::vector<double> lower(144);

@@ -65,9 +65,10 @@ def test_close_pairs_far_from_the_ground_share_their_solves():
 
 
 @pytest.mark.parametrize("family", ["grid", "sparse", "layers"])
-def test_many_blocks_agree_with_sparse_lu(family):
+@pytest.mark.parametrize("count", [40, 400])
+def test_many_blocks_agree_with_sparse_lu(family, count):
     stream = streams.FAMILIES[family](2000, 0)
-    terminals = [*np.random.default_rng(0).integers(stream.n, size=40), 0, 1]
+    terminals = [*np.random.default_rng(0).integers(stream.n, size=count), 0, 1]
     lower, upper, alone = single_solves(*stream, terminals)
     assert alone == 0
     assert (upper <= (1 + 1e-9) * lower).all()

@@ -18,6 +18,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/elimination_graph.hpp"
+#include "incflow/linalg/exact_elimination.hpp"
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/linalg/polled.hpp"
 #include "incflow/support/flat_array.hpp"
@@ -43,10 +44,7 @@ class ApproximateCholesky {
   // must be solved between forward() and backward().
   void factor(const Laplacian& graph, VertexRange range, Remainder& remainder, Random& random,
               Interrupt& interrupt) {
-    num_vertices_ = kNone;
-    columns_.clear();
-    shares_.clear();
-    grounds_.clear();
+    clear();
     remaining_.assign(graph, range, remainder, interrupt);
     for (Vertex v = remaining_.pop(); v != kNone; v = remaining_.pop()) {
       interrupt.poll(remaining_.degree(v) + 1);
@@ -54,6 +52,33 @@ class ApproximateCholesky {
     }
     remaining_.complete(remainder);
     num_vertices_ = graph.num_vertices;
+  }
+
+  // Keeps every clique whole, so that M is L but for rounding. Gives up, and returns false, beyond
+  // so many entries or so many visits of arcs.
+  bool factor_exactly(const Laplacian& graph, std::size_t entries, std::int64_t work,
+                      Interrupt& interrupt) {
+    clear();
+    ExactElimination exact(graph, interrupt);
+    for (Vertex v = exact.eliminate(interrupt); v != kNone; v = exact.eliminate(interrupt)) {
+      if (size() > entries || exact.work() > work) return false;
+      const auto star = exact.star();
+      if (star.empty()) {
+        grounds_.push_back(v);
+        continue;
+      }
+      double total = 0;
+      for (const auto& arc : star) total += arc.weight;
+      const double inverse = inverse_of(total);
+      const Vertex heaviest =
+          std::ranges::max_element(star, {}, &ExactElimination::Arc::weight)->to;
+      columns_.push_back({inverse, v, heaviest, static_cast<std::int32_t>(star.size() - 1)});
+      for (const auto& [to, weight] : star) {
+        if (to != heaviest) shares_.push_back({to, static_cast<float>(weight * inverse)});
+      }
+    }
+    num_vertices_ = graph.num_vertices;
+    return true;
   }
 
   // Frees what only another factorisation would use.
@@ -120,6 +145,17 @@ class ApproximateCholesky {
     float fraction;
   };
 
+  void clear() {
+    num_vertices_ = kNone;
+    columns_.clear();
+    shares_.clear();
+    grounds_.clear();
+  }
+
+  static double inverse_of(double total) {
+    return total >= std::numeric_limits<double>::min() ? 1 / total : 0;
+  }
+
   // Most stars are small and have no parallel edges. With their size known, no loop remains.
   bool eliminate_small(Vertex pivot, Random& random) {
     switch (remaining_.degree(pivot)) {
@@ -177,7 +213,7 @@ class ApproximateCholesky {
     const std::size_t last = star.size() - 1;
     double total = 0;
     for (std::size_t i = 0; i <= last; ++i) running[i] = total += star[i]->weight;
-    const double inverse = total >= std::numeric_limits<double>::min() ? 1 / total : 0;
+    const double inverse = inverse_of(total);
     columns_.resize_for_overwrite(columns_.size() + 1);
     columns_.back() = {inverse, pivot, star[last]->vertex, static_cast<std::int32_t>(last)};
     if (last == 0) return remaining_.drop(*star[0]);

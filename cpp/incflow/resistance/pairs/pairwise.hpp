@@ -17,10 +17,11 @@
 #include <vector>
 
 #include "incflow/resistance/pairs/components.hpp"
+#include "incflow/resistance/pairs/factor.hpp"
+#include "incflow/resistance/pairs/tasks.hpp"
 #include "incflow/resistance/pairs/unit_currents.hpp"
 #include "incflow/resistance/repair_engine.hpp"
 #include "incflow/resistance/tracker.hpp"
-#include "incflow/support/rollback.hpp"
 #include "incflow/support/second_thread.hpp"
 
 namespace incflow::resistance {
@@ -132,31 +133,11 @@ class Pairwise {
     std::swap(group.rows[std::ranges::max_element(weights) - weights.begin()], group.rows.back());
   }
 
-  static ApproximateCholesky factored(const Component& component, Interrupt& interrupt) {
-    std::vector<Vertex> tails;
-    std::vector<Vertex> heads;
-    std::vector<double> conductances;
-    make_room(component.origins.size(), tails, heads, conductances);
-    for_each_polled(component.num_vertices(), interrupt, [&](Vertex v) {
-      for (std::int32_t arc = component.starts[v]; arc < component.starts[v + 1]; ++arc) {
-        if (component.neighbours[arc] < v) continue;
-        tails.push_back(v);
-        heads.push_back(component.neighbours[arc]);
-        conductances.push_back(component.conductances[arc]);
-      }
-    });
-    ApproximateCholesky factor;
-    Random random;
-    factor.factor({component.num_vertices(), tails, heads, conductances}, random, interrupt);
-    factor.shrink();
-    return factor;
-  }
-
   // Leaves in the cell (i, j) the drop from i to j in the solve of i.
   void share_solves(const Group& group, Interrupt& interrupt) {
     report();
-    const ApproximateCholesky factor = factored(group.component, interrupt);
     const std::size_t count = group.rows.size() - 1;
+    const ApproximateCholesky factor = factor_for(group.component, count, interrupt);
     doubts_.assign(count + 1, {});
     for (const std::size_t row : group.rows) set(group.rows.back(), row, {0, 0});
     const double goal = 0.4 / (1 + 1 / std::min(goal_.eps, 1.0));
@@ -263,18 +244,6 @@ class Pairwise {
     }
   }
 
-  // Hands out the numbers below `count`, each once.
-  struct Tasks {
-    std::size_t count;
-    std::atomic<std::size_t> taken = 0;
-
-    std::optional<std::size_t> next() {
-      const std::size_t task = taken++;
-      return task < count ? std::optional(task) : std::nullopt;
-    }
-  };
-  using Work = std::function<void(Tasks&, Interrupt&)>;
-
   static std::size_t threads_for(const Group& group, std::size_t solves, std::size_t bytes_each) {
     const std::size_t edges = group.component.origins.size();
     const std::size_t room = std::max({kFreeBytes, kBytesPerEdge * edges, 2 * bytes_each});
@@ -282,20 +251,9 @@ class Pairwise {
   }
 
   // Calls work(tasks, interrupt) on at most so many threads, and at least on this one.
-  void run(std::size_t count, std::size_t threads, const Work& work, Interrupt& interrupt) {
-    Tasks tasks{count};
-    spread(tasks, std::min({threads, count, cores_}), work, interrupt);
+  void run(std::size_t count, std::size_t threads, const Tasks::Work& work, Interrupt& interrupt) {
+    Tasks(count).spread(std::min({threads, count, cores_}), work, interrupt);
     report();
-  }
-
-  static void spread(Tasks& tasks, std::size_t threads, const Work& work, Interrupt& interrupt) {
-    if (threads <= 1) {
-      const OnFailure stop([&] { tasks.taken = tasks.count; });
-      return work(tasks, interrupt);
-    }
-    SecondThread(interrupt).run(
-        [&](Interrupt& own) { spread(tasks, threads / 2, work, own); },
-        [&](Interrupt& own) { spread(tasks, threads - threads / 2, work, own); });
   }
 
   void report() {

@@ -1,0 +1,27 @@
+"""Runs pairwise resistance in a fresh process, and prints its seconds and the bytes it adds at peak.
+
+python -m bench.resistance_pairs_run INPUT.npz BOUNDS.npy
+"""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+
+import incflow
+from bench.peak_memory import _status
+from bench.report import timed
+
+
+def main() -> None:
+    with np.load(sys.argv[1]) as saved:
+        graph, vertices = tuple(saved["graph"]), saved["vertices"].tolist()
+    before = _status("VmRSS")
+    seconds, pairs = timed(lambda: incflow.pairwise(graph, vertices, problem="resistance"), 1)
+    print(seconds, _status("VmHWM") - before)
+    np.save(sys.argv[2], [pairs.lower, pairs.upper])
+
+
+if __name__ == "__main__":
+    main()
