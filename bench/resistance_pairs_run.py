@@ -1,4 +1,4 @@
-"""Runs pairwise resistance in a fresh process, and prints its seconds and the bytes it adds at peak.
+"""Prints the seconds of pairwise resistance, and the peak bytes that it adds to a fresh process.
 
 python -m bench.resistance_pairs_run INPUT.npz BOUNDS.npy
 """
