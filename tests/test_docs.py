@@ -1,10 +1,11 @@
-"""Runs the code in README.md and docs/, and follows their relative links.
+"""Runs the code in README.md, docs/ and the docstrings, and follows the pages' relative links.
 
 The blocks of a page run in order, in one temporary folder with a copy of examples/. Its `python`
 and `pycon` blocks share a namespace. A block that follows `<!-- not run -->` is left out.
 """
 
 import doctest
+import importlib
 import os
 import re
 import shlex
@@ -128,6 +129,11 @@ def broken_links(page):
             yield link
 
 
+def modules_with_examples():
+    files = (path for path in sorted(ROOT.glob("incflow/**/*.py")) if b">>> " in path.read_bytes())
+    return [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in files]
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -139,6 +145,13 @@ def folder(tmp_path, monkeypatch):
 @each_page
 def test_code_runs(page, folder):
     run_page(page)
+
+
+@pytest.mark.parametrize("module", modules_with_examples())
+def test_docstring_examples_run(module):
+    result = doctest.testmod(importlib.import_module(module))
+    assert result.attempted
+    assert not result.failed
 
 
 @each_page

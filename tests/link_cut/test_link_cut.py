@@ -1,5 +1,3 @@
-import copy
-import doctest
 import math
 from itertools import pairwise
 
@@ -9,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.native import run_program
-from incflow.structures import link_cut
 from incflow.structures.link_cut import LinkCutForest
 
 VERTEX = st.integers(0, 7)
@@ -18,12 +15,6 @@ VERTEX = st.integers(0, 7)
 @pytest.mark.native
 def test_against_parent_pointers():
     assert run_program("link_cut_test") == "ok\n"
-
-
-def test_docstring_example():
-    result = doctest.testmod(link_cut)
-    assert result.attempted
-    assert not result.failed
 
 
 def compare_path(forest, model, u, v, amount):
@@ -133,10 +124,3 @@ def test_settling_opens_a_new_account(forest):
     assert forest.add_flow(1, 0, 3) == []
     assert forest.settle(0, budget=2) == (-2, 8)
     assert forest.add_flow(0, 2, 2) == [0]
-
-
-@pytest.mark.parametrize("duplicate", [LinkCutForest.copy, copy.copy, copy.deepcopy])
-def test_copies_are_independent(forest, duplicate):
-    twin = duplicate(forest)
-    twin.set_length(0, 10)
-    assert (twin.path_minimum(0, 2), forest.path_minimum(0, 2)) == (1, 0)

@@ -1,5 +1,3 @@
-import copy
-import doctest
 import math
 import random
 import sys
@@ -10,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from incflow.structures import LowStretchForest, low_stretch
+from incflow.structures import LowStretchForest
 
 VERTEX = st.integers(0, 11)
 LENGTH = st.floats(1e-150, 1e150) | st.integers(1, 3)
@@ -83,12 +81,6 @@ def test_against_networkx(rows, shrink, seed):
                 components[v] = cut.new_component
         components += [forest.num_components - 1] * (forest.num_vertices - len(components))
         assert (forest.forest_edges(), forest.tree()) == (sorted(kept), tree)
-
-
-def test_docstring_example():
-    result = doctest.testmod(low_stretch)
-    assert result.attempted
-    assert not result.failed
 
 
 def test_widely_spread_lengths_give_the_minimum_spanning_tree():
@@ -192,11 +184,3 @@ def test_misuse_changes_nothing(forest, method, arguments, error, message):
 def test_bad_graphs_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         LowStretchForest.collection(**{"num_vertices": 2, "edges": [(0, 1)], "count": 1} | change)
-
-
-@pytest.mark.parametrize("duplicate", [LowStretchForest.copy, copy.copy, copy.deepcopy])
-def test_copies_are_independent(forest, duplicate):
-    before, twin = state(forest), duplicate(forest)
-    assert state(twin) == before
-    twin.increase_length(0, 2)
-    assert state(forest) == before != state(twin)

@@ -1,5 +1,4 @@
 import copy
-import doctest
 import math
 
 import numpy as np
@@ -8,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from incflow.structures import MinRatioCycle, min_ratio_cycle
+from incflow.structures import MinRatioCycle
 
 VERTEX = st.integers(0, 6)
 ROWS = st.lists(st.tuples(VERTEX, VERTEX, st.integers(-9, 9), st.integers(1, 9)), max_size=25)
@@ -56,12 +55,6 @@ def grid(side, rng):
     pairs = [*zip(ids[:-1].flat, ids[1:].flat, strict=True)]
     pairs += zip(ids[:, :-1].flat, ids[:, 1:].flat, strict=True)
     return [(u, v, rng.uniform(-1, 1), rng.uniform(1, 4)) for u, v in pairs]
-
-
-def test_docstring_example():
-    result = doctest.testmod(min_ratio_cycle)
-    assert result.attempted
-    assert not result.failed
 
 
 @given(ROWS, ROWS, st.integers(0, 3), st.integers(1, 3))

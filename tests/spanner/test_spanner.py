@@ -1,5 +1,4 @@
 import copy
-import doctest
 import math
 import random
 from collections import Counter
@@ -11,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from incflow.structures import DynamicSpanner
-from incflow.structures import spanner as spanner_module
 
 
 def assert_embeds(spanner, model):
@@ -42,12 +40,6 @@ def random_rows(vertices, edges, octaves=2):
     rng = random.Random(vertices)
     ends = range(vertices)
     return [[*rng.choices(ends, k=2), 2 ** rng.uniform(0, octaves)] for _ in range(edges)]
-
-
-def test_docstring():
-    result = doctest.testmod(spanner_module)
-    assert result.attempted
-    assert not result.failed
 
 
 @given(st.data(), st.sampled_from([{}, {"max_hops": 2}, {"max_load": 1}, {"max_stretch": 1.5}]))
