@@ -169,7 +169,11 @@ def _common_length(lengths: dict[str, int], numbers: dict[str, NDArray[Any]]) ->
 
 
 def _spread(numbers: dict[str, NDArray[Any]], count: int) -> list[NDArray[Any]]:
-    return [np.ascontiguousarray(np.broadcast_to(x, (count,))) for x in numbers.values()]
+    """Where the result is the caller's own memory, it is read-only."""
+    columns = [x.view() if x.ndim else np.full(count, x, x.dtype) for x in numbers.values()]
+    for column in columns:
+        column.flags.writeable = column.flags.owndata
+    return list(map(np.ascontiguousarray, columns))
 
 
 def broadcast_numbers(numbers: dict[str, NDArray[Any]]) -> list[NDArray[Any]]:
