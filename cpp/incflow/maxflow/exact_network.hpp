@@ -21,7 +21,7 @@
 #include "incflow/maxflow/network.hpp"
 #include "incflow/maxflow/plain_flow.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
-#include "incflow/maxflow/push_relabel.hpp"
+#include "incflow/maxflow/solver.hpp"
 
 namespace incflow::maxflow {
 
@@ -324,7 +324,7 @@ class ExactNetwork final : public Network {
   Scale scale_;
   Edge size_;  // How many of the log's edges are in.
   Pseudoflow<W> net_;
-  PushRelabel<W> solver_;
+  Solver<W> solver_;
   CutRepair<W> cut_repair_;
   FlowRepair<W> flow_repair_;
   Sum value_;    // Equals net_.lower(), unless a solve was interrupted.

@@ -11,7 +11,6 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
-#include <span>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
@@ -48,16 +47,6 @@ inline Level height_above_neighbours(const Adjacency& graph, const FlatArray<Lev
   return static_cast<Level>(lowest + 2);
 }
 
-// Hides arcs from a search.
-class LinkFilter {
- public:
-  // Given copies of these slices' links, one after the other, marks some as saturated.
-  virtual void apply(std::span<const Slice> slices, Link* links) const = 0;
-
- protected:
-  ~LinkFilter() = default;
-};
-
 // A breadth-first search, backwards along unsaturated arcs, through the nodes of unknown height.
 class LevelSearch {
  public:
@@ -65,8 +54,7 @@ class LevelSearch {
   void seed(Vertex v, Level height) { seeds_.push_back({height, v}); }
 
   // Spreads the seeds' heights and forgets the seeds. Returns the number of arcs scanned.
-  std::int64_t run(const Adjacency& graph, FlatArray<Level>& levels, Side side,
-                   const LinkFilter* filter = nullptr) {
+  std::int64_t run(const Adjacency& graph, FlatArray<Level>& levels, Side side) {
     const auto by_height = [](const Seed& a, const Seed& b) { return a.height < b.height; };
     if (!std::ranges::is_sorted(seeds_, by_height)) std::ranges::stable_sort(seeds_, by_height);
     queue_.resize_for_overwrite(levels.size() + 1);
@@ -81,7 +69,7 @@ class LevelSearch {
         levels[seed->node] = side * height_;
         queue_[queued_++] = static_cast<Link>(seed->node) << 2U;
       }
-      work += expand(graph, levels.data(), side, filter);
+      work += expand(graph, levels.data(), side);
     }
     seeds_.clear();
     return work;
@@ -102,13 +90,13 @@ class LevelSearch {
   // Labels the next layer. Degrees and saturation defeat branch prediction, and a store to a
   // computed place holds up the loads behind it. So each batch of nodes goes through short loops
   // that hardly branch, and that either read far memory or pack a list, but not both.
-  std::int64_t expand(const Adjacency& graph, Level* levels, Side side, const LinkFilter* filter) {
+  std::int64_t expand(const Adjacency& graph, Level* levels, Side side) {
     const Link way = way_on(-side);
     const Level unknown = side * kUnknown;
     const Level next = side * (height_ + 1);
     std::int64_t work = 0;
     for (const std::size_t end = queued_; done_ < end;) {
-      const std::int32_t listed = list_links(graph, std::min(end - done_, kBatch), filter);
+      const std::int32_t listed = list_links(graph, std::min(end - done_, kBatch));
       Link* items = items_.data();
       for (std::int32_t i = 0; i < listed; ++i) {
         const Link link = items[i];
@@ -129,7 +117,7 @@ class LevelSearch {
   }
 
   // Copies the links of the next `count` queued nodes to items_, and returns their number.
-  std::int32_t list_links(const Adjacency& graph, std::size_t count, const LinkFilter* filter) {
+  std::int32_t list_links(const Adjacency& graph, std::size_t count) {
     std::array<Slice, kBatch> slices;
     const Link* links = graph.all_links();
     std::size_t total = 0;
@@ -149,7 +137,6 @@ class LevelSearch {
       }
       out += end - begin;
     }
-    if (filter != nullptr) filter->apply(std::span(slices).first(count), items_.data());
     return static_cast<std::int32_t>(total);
   }
 

@@ -156,6 +156,18 @@ class Pseudoflow {
     add_excess(v, flow);
   }
 
+  // Turns the slack into stray imbalance at both ends of each arc. Returns the arcs scanned.
+  std::int64_t saturate_cut() {
+    for (const auto [tail, offset] : slack_) {
+      const ArcIndex arc = graph_.slice(tail).begin + offset;
+      const Side side = side_of(levels_[graph_.head(arc)]);
+      if (side * levels_[tail] < 0) send(tail, arc, toward(side, graph_.room(side, arc)));
+    }
+    const auto scanned = static_cast<std::int64_t>(slack_.size());
+    slack_.clear();
+    return scanned;
+  }
+
   // Moves a node to the other side, whatever that does to the cut.
   void flip(Vertex v) {
     const Side side = side_of(levels_[v]);
@@ -177,6 +189,8 @@ class Pseudoflow {
  private:
   template <class>
   friend class PushRelabel;
+  template <class>
+  friend class TreeSolver;
 
   // An arc that may cross the cut unsaturated.
   struct Slack {
@@ -212,6 +226,12 @@ class Pseudoflow {
     const Sum across = levels_[u] < 0 ? edge.capacity : edge.reverse;
     upper_ += across;
     if (across > Sum{0}) slack_.push_back({u, offset});
+  }
+
+  void send(Vertex tail, ArcIndex arc, const Sum& flow) {
+    graph_.add_flow(tail, arc, flow);
+    add_excess(graph_.head(arc), flow);
+    add_excess(tail, -flow);
   }
 
   void add_excess(Vertex v, const Sum& amount) {

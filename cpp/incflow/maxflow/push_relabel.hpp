@@ -1,14 +1,13 @@
 // Narrows the gap of a Pseudoflow, down to 0 if asked, starting from whatever it holds.
 //
-// It saturates the cut, which leaves stray imbalance at both ends of each arc, and then runs
-// push-relabel on each side of the cut alone. Imbalance that reaches a terminal or spare imbalance
+// The cut must be saturated. Push-relabel then runs on each side of it alone.
+// Imbalance that reaches a terminal or spare imbalance
 // raises the lower bound. A set from which imbalance cannot escape changes sides, which lowers the
 // upper bound and keeps the cut saturated. Either way the gap falls, so a run can stop at any
 // wave, and the next run takes up the heights and the strays that it left.
 //
 // Heights are refreshed in proportion to the work lost to them: first in a region of growing size
-// around the active nodes, then on the whole side. So a small change costs little, and a large one
-// has the O(n^2 m) bound of generic push-relabel.
+// around the active nodes, then on the whole side. So a small change costs little.
 #pragma once
 
 #include <algorithm>
@@ -19,11 +18,9 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/active_nodes.hpp"
-#include "incflow/maxflow/cut_sweep.hpp"
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
 #include "incflow/maxflow/stocking.hpp"
-#include "incflow/maxflow/wide_heights.hpp"
 #include "incflow/support/interrupt.hpp"
 
 namespace incflow::maxflow {
@@ -32,46 +29,57 @@ template <class W>
 class PushRelabel {
  public:
   using Sum = typename W::Sum;
-  using Edges = typename Pseudoflow<W>::Edges;
 
   // Arcs scanned so far.
   std::int64_t work() const { return work_; }
 
-  // Runs until done(costly) holds, which it must once the bounds meet. `costly` tells that going
-  // on would take a pass over a whole side. After an interrupt, only another run may follow.
+  // Runs until done(costly) holds, which it must once the bounds meet, or until it has scanned
+  // `budget` arcs. Returns whether it is done. `costly` tells that going on would take a pass over
+  // a whole side. After an interrupt, only another run may follow.
   template <class Done>
-  void run(Pseudoflow<W>& net, const Edges& edges, Done done) {
+  bool run(Pseudoflow<W>& net, Done done, std::int64_t budget, Interrupt& interrupt) {
     active_.resize(net.graph_.num_nodes());
     resume_.resize(net.graph_.num_nodes());
     for (Effort& effort : efforts_) effort.start_run();
-    const Sum start = net.lower_;
-    saturate_cut(net);
+    const std::int64_t end = work_ + budget;
+    wake_strays(net);
     while (true) {
-      if (is_scattered(net)) rearrange(net, edges);
-      wake_strays(net);
       const Side side = next_side(net);
       if (done(needs_refresh(net, side))) break;
       const std::int64_t before = work_;
-      if (effort(side).refreshes >= effort(side).next_sweep) {
-        sweep(net, side);
-      } else if (side == kSinkSide) {
-        step<kSinkSide>(net, edges.interrupt);
-      } else {
-        step<kSourceSide>(net, edges.interrupt);
+      if (before > end) {
+        park(net);
+        return false;
       }
+      side == kSinkSide ? step<kSinkSide>(net, interrupt) : step<kSourceSide>(net, interrupt);
       effort(side).in_run += work_ - before;
-      edges.interrupt.poll(work_ - before);
+      interrupt.poll(work_ - before);
     }
     park(net);
-    for (const Side side : {kSourceSide, kSinkSide}) stock_if_due(net, side, net.lower_ - start);
+    return true;
   }
 
-  void rearrange(Pseudoflow<W>& net, const Edges& edges) {
-    park(net);
-    net.rearrange(edges);
-    work_ += net.graph_.num_arcs();
-    work_when_arranged_ = work_;
-    arcs_when_arranged_ = net.graph_.num_arcs();
+  // `gain` is what the last run added to the flow.
+  void stock_if_due(Pseudoflow<W>& net, const Sum& gain) {
+    for (const Side side : {kSourceSide, kSinkSide}) {
+      Effort& spent = effort(side);
+      if (spent.hauled < spent.passes_per_stocking * pass_cost(net, side)) continue;
+      const bool helped = stock_side(net, side, std::max(gain, Sum{1})) > 64;
+      spent.passes_per_stocking = helped ? kPassesPerStocking : 2 * spent.passes_per_stocking;
+      spent.hauled = 0;
+      work_ += pass_cost(net, side);
+    }
+  }
+
+  // Gives the stray nodes that an interrupt has left here back to the network.
+  void park(Pseudoflow<W>& net) {
+    park(net, kSinkSide);
+    park(net, kSourceSide);
+  }
+
+  // Another solver has moved the flow and the cut.
+  void distrust_heights() {
+    for (Effort& effort : efforts_) effort.lost_since_global = std::int64_t{1} << 40;
   }
 
  private:
@@ -80,11 +88,7 @@ class PushRelabel {
   static constexpr int kPatienceGrowth = 4;
   static constexpr int kRegionShare = 60;  // Patience stays below 1/60 of a pass over the side.
   static constexpr int kSideShare = 6;     // A side is refreshed when 1/6 of a pass is lost.
-  static constexpr int kPassesPerArrangement = 8;
   static constexpr int kPassesPerStocking = 4;
-  static constexpr int kRefreshesPerSweep = 32;  // Doubles with each sweep of a run.
-  static constexpr int kFirstWideRefresh = 8;
-  static constexpr int kLastWideRefresh = 1024;  // Heights must end up valid, for the worst case.
 
   // What one side has spent, in arcs scanned.
   struct Effort {
@@ -93,16 +97,11 @@ class PushRelabel {
     std::int64_t lost_since_region = 0;
     std::int64_t patience = 0;  // The loss at which the next region is refreshed.
 
-    std::int64_t refreshes = 0;  // Of the whole side, in this run.
-    std::int64_t next_sweep = 0;
-
     std::int64_t hauled = 0;  // On pushes that met little resistance, since the last stocking.
     std::int64_t passes_per_stocking = kPassesPerStocking;
 
     void start_run() {
       in_run = 0;
-      refreshes = 0;
-      next_sweep = kRefreshesPerSweep;
       lost_since_region = 0;
       patience = kFirstPatience;
     }
@@ -118,29 +117,6 @@ class PushRelabel {
     return effort(side).lost_since_global * kSideShare > pass_cost(net, side);
   }
 
-  void sweep(Pseudoflow<W>& net, Side side) {
-    park(net);
-    effort(side).next_sweep *= 2;
-    work_ += pass_cost(net, side);
-    if (sweep_side(net, side, (net.upper_ - net.lower_) >> 1)) saturate_cut(net);
-  }
-
-  // `gain` is what the last run added to the flow.
-  void stock_if_due(Pseudoflow<W>& net, Side side, const Sum& gain) {
-    Effort& spent = effort(side);
-    if (spent.hauled < spent.passes_per_stocking * pass_cost(net, side)) return;
-    const bool helped = stock_side(net, side, std::max(gain, Sum{1})) > 64;
-    spent.passes_per_stocking = helped ? kPassesPerStocking : 2 * spent.passes_per_stocking;
-    spent.hauled = 0;
-    work_ += pass_cost(net, side);
-  }
-
-  bool is_scattered(const Pseudoflow<W>& net) const {
-    const std::int64_t arcs = net.graph_.num_arcs();
-    return arcs > 4096 && arcs > arcs_when_arranged_ + arcs_when_arranged_ / 4 &&
-           work_ - work_when_arranged_ > kPassesPerArrangement * arcs;
-  }
-
   // The smaller side gets more turns: what gets stuck there need not cross the larger one.
   Side next_side(const Pseudoflow<W>& net) {
     if (active_.count(kSinkSide) == 0) return kSourceSide;
@@ -150,22 +126,6 @@ class PushRelabel {
       return static_cast<double>(effort(side).in_run + 1) * volume * volume;
     };
     return load(kSinkSide) <= load(kSourceSide) ? kSinkSide : kSourceSide;
-  }
-
-  void saturate_cut(Pseudoflow<W>& net) {
-    for (const auto [tail, offset] : net.slack_) {
-      const ArcIndex arc = net.graph_.slice(tail).begin + offset;
-      const Vertex head = net.graph_.head(arc);
-      const Side side = side_of(net.levels_[head]);
-      if (side * net.levels_[tail] > 0) continue;
-      const Sum room = net.graph_.room(side, arc);
-      net.graph_.add_flow(tail, arc, toward(side, room));
-      net.lower_ -= room;
-      receive(net, side, head, room);
-      receive(net, -side, tail, room);
-    }
-    work_ += static_cast<std::int64_t>(net.slack_.size());
-    net.slack_.clear();
   }
 
   void wake_strays(Pseudoflow<W>& net) {
@@ -178,11 +138,6 @@ class PushRelabel {
 
   void park(Pseudoflow<W>& net, Side side) {
     active_.wave(side, [&](Vertex v) { net.strays_.push_back(v); });
-  }
-
-  void park(Pseudoflow<W>& net) {
-    park(net, kSinkSide);
-    park(net, kSourceSide);
   }
 
   // Hands stray imbalance to a node on `side`.
@@ -257,7 +212,7 @@ class PushRelabel {
     return lost;
   }
 
-  // Gives every node on `side` its distance, or in a run that drags on, at times its wide height.
+  // Gives every node on `side` its distance.
   void refresh_side(Pseudoflow<W>& net, Side side) {
     park(net, side);
     FlatArray<Level>& levels = net.levels_;
@@ -267,19 +222,13 @@ class PushRelabel {
     for (Vertex v = 0; v < nodes; ++v) {
       if (net.absorbs(side, v) && levels[v] == unknown) search_.seed(v, 1);
     }
-    const std::int64_t refreshes = effort(side).refreshes;
-    if (refreshes >= kFirstWideRefresh && refreshes < kLastWideRefresh && refreshes % 2 == 0) {
-      work_ += spread_wide_heights(net, levels, side, net.strays_, search_) + nodes / 4;
-    } else {
-      work_ += search_.run(net.graph_, levels, side) + nodes / 4;
-    }
+    work_ += search_.run(net.graph_, levels, side) + nodes / 4;
     region_.clear();
     for (Vertex v = 0; v < nodes; ++v) {
       if (levels[v] == unknown) region_.push_back(v);
     }
     hand_over_region(net, side);
     wake_strays(net);
-    ++effort(side).refreshes;
     effort(side).lost_since_global = 0;
     effort(side).lost_since_region = 0;
     effort(side).patience = kFirstPatience;
@@ -348,8 +297,6 @@ class PushRelabel {
   std::vector<Vertex> region_;
   std::array<Effort, 2> efforts_;
   std::int64_t work_ = 0;
-  std::int64_t work_when_arranged_ = 0;
-  std::int64_t arcs_when_arranged_ = 0;
 };
 
 }  // namespace incflow::maxflow

@@ -159,6 +159,14 @@ class ResidualGraph : public Adjacency {
     arcs_ = {};
   }
 
+  // As add_flow(), where there is room both ways before and after.
+  void shift_flow(ArcIndex arc, const Sum& amount) {
+    Arc& data = arcs_[arc];
+    Arc& opposite = arcs_[data.mate];
+    opposite.in = data.out = static_cast<Room>(data.out - amount);
+    opposite.out = data.in = static_cast<Room>(data.in + amount);
+  }
+
   // Drops every edge, and makes slices of these sizes, all of which are to be filled.
   void reset(std::span<const std::int32_t> degrees, Spare spare) {
     free_pool();
