@@ -1,10 +1,12 @@
 // The maximum-flow tracker against its own certificates, also after it has run out of memory or
 // been interrupted, and the work of its worst-case rules.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <exception>
+#include <utility>
 #include <vector>
 
 #include "incflow/maxflow/incremental_max_flow.hpp"
@@ -128,6 +130,76 @@ void test_random_steps(const Mix& mix, Vertex vertices, int steps, double eps) {
   check_witnesses(twin, 0);
 }
 
+// Each algorithm alone, after batches of steps on a graph with hubs, long ways and parallel edges.
+// They are independent, and must reach the same value. The flow and the cut are summed afresh.
+void test_each_algorithm(std::uint64_t seed) {
+  using Edge32 = ScaledEdge<Narrow::Amount>;
+  Random random(seed);
+  Interrupt never;
+  const Vertex vertices = 20 + random.below(400);
+  const Vertex reach = 2 << random.below(6);
+  const int most = 2 << random.below(12);
+  const bool directed = seed % 2 == 0;
+  const Scale scale;
+  EdgeLog log(1, 1);
+  const auto edges = [&] { return Pseudoflow<Narrow>::Edges{log, scale, log.size(), never}; };
+  std::array nets{Pseudoflow<Narrow>(edges(), {}, {}), Pseudoflow<Narrow>(edges(), {}, {})};
+  TreeSolver<Narrow> trees;
+  PushRelabel<Narrow> pushes;
+  const auto draw = [&](Edge e) {
+    const Capacity capacity{random.below(8) == 0 ? 0 : random.below(most)};
+    const Capacity reverse = directed && random.below(2) == 0 ? Capacity{} : capacity;
+    if (e < log.size()) return Entry{log.u(e), log.v(e), capacity, reverse};
+    const Vertex u = random.below(vertices);
+    const Vertex hub = u < vertices / 4 ? kSource : (u > vertices * 3 / 4 ? kSink : vertices / 2);
+    return Entry{u, random.below(6) == 0 ? hub : u + random.below(reach), capacity, reverse};
+  };
+  for (int batch = 0; batch < 24; ++batch) {
+    for (int steps = 1 + random.below(vertices / 2); steps > 0; --steps) {
+      const Edge e = batch > 8 && random.below(2) == 0 ? random.below(log.size()) : log.size();
+      const Entry edge = draw(e);
+      log.prepare(e, edge);
+      for (auto& net : nets) {
+        if (e == log.size()) {
+          net.insert(e, Edge32::from(log, scale, edge));
+        } else {
+          net.index(edges());
+          net.change(e, Edge32::from(log, scale, log[e]), Edge32::from(log, scale, edge));
+        }
+      }
+      log.put(e, edge);
+    }
+    for (auto& net : nets) {
+      if (batch % 10 == 5) net.rearrange(edges());
+      net.saturate_cut();
+    }
+    trees.run(nets[0], never);
+    CHECK(pushes.run(
+        nets[1], [&](bool) { return nets[1].lower() == nets[1].upper(); }, 1 << 30, never));
+    const Pseudoflow<Narrow>& net = nets[0];
+    CHECK(net.lower() == net.upper() && net.lower() == nets[1].lower());
+    const Counts flow = plain_flow(net, edges(), net.lower());
+    std::vector<std::int64_t> excess(log.num_vertices());
+    std::int64_t across = 0;
+    for (Edge e = 0; e < log.size(); ++e) {
+      const auto [u, v, capacity, reverse] = log[e];
+      const auto amount = flow.at<std::int64_t>(e);
+      CHECK(-reverse.word <= amount && amount <= capacity.word);
+      excess[u] -= amount;
+      excess[v] += amount;
+      if (u == v || capacity.is_zero()) continue;
+      const bool leaves = net.levels()[net.slot(u)] < 0;
+      if (leaves != (net.levels()[net.slot(v)] < 0)) across += (leaves ? capacity : reverse).word;
+    }
+    CHECK(excess[kSink] == net.lower() && across == net.upper());
+    CHECK(std::all_of(excess.begin() + 2, excess.end(), [](std::int64_t x) { return x == 0; }));
+    if (batch % 7 == 6) {
+      std::swap(nets[0], nets[1]);
+      pushes.release();
+    }
+  }
+}
+
 // After a failure, the bounds hold the optimum of the edges that are in, and the tracker goes on.
 void inspect_after_failure(Tracker& net, const Mix& mix, double eps) {
   Interrupt never;
@@ -223,19 +295,25 @@ double comb_work(int teeth, bool at_once) {
   return static_cast<double>(net.history().stats.edge_visits) / net.log().size();
 }
 
-// A trunk, and a chain of beads to which its end is joined in turn. The value stays 1.
+// A trunk, and a chain of beads to which its end is joined in turn. The value stays 3. Two short
+// paths take the first solves, which look at the whole graph and would settle the chain at once.
 Stats thread_beads(Vertex count, Strategy strategy) {
   const Vertex end = 3 * count + 1;
   const Vertex last = end + 2 * count;
   Tracker net({.strategy = strategy});
   for (Vertex v = 2; v <= end; ++v) add(net, two_way(v == 2 ? kSource : v - 1, v, count + 2));
+  for (Vertex i = 0; i < 3 * count; ++i) add(net, two_way(last + 1, kSink, 1));
+  for (const Vertex v : {last + 2, last + 4}) {
+    for (const Entry& edge :
+         {two_way(kSource, v, 1), two_way(v + 1, kSink, 1), two_way(v, v + 1, 1)})
+      add(net, edge);
+  }
   for (Vertex v = last; v >= end; --v) {
     add(net, two_way(v, v == last ? kSink : v + 1, (v - end) % 2 + 1));
   }
-  for (Vertex i = 0; i < 3 * count; ++i) add(net, two_way(last + 1, kSink, 1));
   for (Vertex v = end + 1; v < last; v += 2) {
     add(net, two_way(end, v, 5));
-    CHECK(net.lower().whole == 1 && net.upper().whole == 1);
+    CHECK(net.lower().whole == 3 && net.upper().whole == 3);
   }
   check_witnesses(net, 0);
   return net.history().stats;
@@ -252,7 +330,7 @@ void test_hand_over() {
   CHECK(helped.hand_overs == 1 && helped.exact_solves < alone.exact_solves);
   CHECK(helped.edge_visits < (PhaseLoop::kScansPerEdge + 64) * 9 * kCount);  // 9 edges per bead.
   const Stats repaired = thread_beads(kCount, {Method::kAuto, kNewton});
-  CHECK(repaired.hand_overs == 0 && repaired.exact_solves <= 3);
+  CHECK(repaired.hand_overs == 0 && repaired.exact_solves <= 5);
 }
 
 }  // namespace
@@ -269,6 +347,7 @@ int main() {
       }
     }
   }
+  for (int seed = 0; seed < 40; ++seed) test_each_algorithm(seed);
   test_out_of_memory({}, {}, 30);
   test_out_of_memory({.fractions = true, .infinite = true, .directed = true, .changes = true}, {},
                      50);

@@ -17,6 +17,7 @@
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::maxflow {
 
@@ -153,7 +154,12 @@ class Forest {
   }
 
   // Leaves only the trees, for restart() and for copies.
-  void finish() { stack_.clear(); }
+  void finish() { stack_ = {}; }
+
+  void release() {
+    marks_ = {};
+    ties_ = {};
+  }
 
  private:
   // A label above a stem, so that one comparison tells a child of the same tier.
@@ -209,7 +215,7 @@ class Forest {
       for (Mark child = own + slice.begin, end = own + slice.end; child != end; ++child) {
         const Link link = links[static_cast<std::uint32_t>(child)];
         const Mark seen = marks[head_of(link)];
-        __builtin_prefetch(links + graph.slice(head_of(link)).begin);
+        prefetch(links + graph.slice(head_of(link)).begin);
         if (((static_cast<std::uint32_t>(label_of(seen)) ^ below) | (~link & way)) == 0) {
           exit = {v, static_cast<ArcIndex>(child)};
           break;

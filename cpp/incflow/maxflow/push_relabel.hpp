@@ -77,8 +77,12 @@ class PushRelabel {
     park(net, kSourceSide);
   }
 
-  // Another solver has moved the flow and the cut.
-  void distrust_heights() {
+  // Before another solver moves the flow and the cut. Requires park().
+  void release() {
+    active_ = {};
+    resume_ = {};
+    search_ = {};
+    region_ = std::vector<Vertex>();
     for (Effort& effort : efforts_) effort.lost_since_global = std::int64_t{1} << 40;
   }
 

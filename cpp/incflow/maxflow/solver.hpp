@@ -39,7 +39,7 @@ class Solver {
     if (turn_left_ == 0 && push(net, done, pass, edges.interrupt)) {
       return pushes_.stock_if_due(net, net.lower() - start);
     }
-    pushes_.distrust_heights();
+    pushes_.release();
     const std::int64_t before = trees_.work();
     trees_.run(net, edges.interrupt);
     tree_cost_ += (static_cast<double>(trees_.work() - before) / pass - tree_cost_) / 2;
@@ -48,6 +48,7 @@ class Solver {
 
   void rearrange(Pseudoflow<W>& net, const Edges& edges) {
     pushes_.park(net);
+    trees_.release();
     net.rearrange(edges);
     work_ += net.graph().num_arcs();
     work_when_arranged_ = work();
@@ -73,6 +74,7 @@ class Solver {
   // Returns whether push-relabel got done in time. If not, the trees' turn begins.
   template <class Done>
   bool push(Pseudoflow<W>& net, Done done, double pass, Interrupt& interrupt) {
+    trees_.release();
     const double fair = tree_cost_ * kFairShare;
     const double allowed = fair + kOverrunShare * tree_cost_ - overrun_;
     const std::int64_t before = pushes_.work();

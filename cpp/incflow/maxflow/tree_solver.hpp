@@ -45,13 +45,19 @@ class TreeSolver {
     const Side smaller = net.volume(kSinkSide) < net.volume(kSourceSide) ? kSinkSide : kSourceSide;
     for (const Side side : {smaller, -smaller}) {
       if (net.lower_ == net.upper_) break;
-      side == kSinkSide ? drain<kSinkSide>(net, interrupt) : drain<kSourceSide>(net, interrupt);
+      side_ = side;
+      drain(net, interrupt);
       forest_.change_side();
     }
     forest_.finish();
     for (const Vertex terminal : {kSource, kSink}) recall(net, terminal, loans[terminal]);
-    net.strays_.clear();
+    net.strays_ = std::vector<Vertex>();
+    resting_ = {};
+    ways_ = {};
   }
+
+  // Forgets the trees, which only costs the next run some time.
+  void release() { forest_.release(); }
 
  private:
   using Room = typename W::Room;
@@ -85,126 +91,118 @@ class TreeSolver {
     }
   }
 
-  template <Side kSide>
   void drain(Pseudoflow<W>& net, Interrupt& interrupt) {
     for (Vertex v = 2; v < net.graph_.num_nodes(); ++v) {
-      if (toward(kSide, net.excess_[v]) > Sum{0} && kSide * net.levels_[v] > 0)
-        forest_.enqueue(kSide, v);
+      if (toward(side_, net.excess_[v]) > Sum{0} && side_ * net.levels_[v] > 0)
+        forest_.enqueue(side_, v);
     }
     while (forest_.top() > 0 || !resting_.empty()) {
       const bool is_due = forest_.top() < resting_tier_ && work() >= next_move_;
       if (!resting_.empty() && (is_due || forest_.top() == 0)) {
         const std::int64_t before = work_;
-        move_resting<kSide>(net);
+        move_resting(net);
         next_move_ = work() + kRestPerMove * (work_ - before);
         interrupt.poll(work_ - before);
-      } else if (const Vertex root = forest_.dequeue(); forest_.tier(kSide, root) > 0) {
-        serve<kSide>(net, root, interrupt);
+      } else if (const Vertex root = forest_.dequeue(); forest_.tier(side_, root) > 0) {
+        serve(net, root, interrupt);
       }
     }
   }
 
   // Stays with the imbalance until it has all gone to lower tiers, or others have come first.
-  template <Side kSide>
   void serve(Pseudoflow<W>& net, Vertex root, Interrupt& interrupt) {
-    for (Level tier = forest_.tier(kSide, root); !forest_.is_cut_off(tier);) {
+    for (Level tier = forest_.tier(side_, root); !forest_.is_cut_off(tier);) {
       const std::int64_t before = forest_.work();
-      const auto [tail, arc] = forest_.find_exit(net.graph_, kSide, root);
+      const auto [tail, arc] = forest_.find_exit(net.graph_, side_, root);
       interrupt.poll(forest_.work() - before);
       if (tail != kNone) {
-        if (!merge<kSide>(net, root, arc)) return;
+        if (!merge(net, root, arc)) return;
         root = tail;
       } else if (forest_.is_awaited(++tier) && !forest_.is_cut_off(tier)) {
-        return forest_.enqueue(kSide, root);
+        return forest_.enqueue(side_, root);
       }
     }
-    hand_over(net, kSide, root);
+    hand_over(net, root);
   }
 
   // Turns the path to the exit round, and sends the root's imbalance along it and on to the new
   // root. Returns whether some is left at the exit's tail, which then does not wait in a queue.
-  template <Side kSide>
   bool merge(Pseudoflow<W>& net, Vertex root, ArcIndex exit) {
     const std::span<const Vertex> path = forest_.listed();
-    Sum amount = toward(kSide, std::exchange(net.excess_[root], Sum{0}));
+    Sum amount = toward(side_, std::exchange(net.excess_[root], Sum{0}));
     for (std::size_t i = path.size() - 1; i > 0; --i) {
-      if (!hang<kSide>(net, path[i], forest_.stem(path[i - 1]), path[i - 1], amount))
-        forest_.enqueue(kSide, path[i]);
+      if (!hang(net, path[i], forest_.stem(path[i - 1]), path[i - 1], amount))
+        forest_.enqueue(side_, path[i]);
     }
     Vertex v = net.graph_.head(exit);
-    const bool is_left = !hang<kSide>(net, path[0], exit, v, amount);
+    const bool is_left = !hang(net, path[0], exit, v, amount);
     for (int steps = 0; !forest_.is_root(v); ++steps) {
       if (steps == kLongWay) {
-        rest<kSide>(net, v, amount, forest_.tier(kSide, path[0]));
+        rest(net, v, amount, forest_.tier(side_, path[0]));
         return is_left;
       }
-      v = climb<kSide>(net, v, amount);
+      v = climb(net, v, amount);
       if (amount == Sum{0}) return is_left;
     }
-    receive<kSide>(net, v, amount);
+    receive(net, v, amount);
     return is_left;
   }
 
   // Sends `amount` from v along the arc, and hangs v from its head. Where not all fits, v is a root
   // that keeps the rest, `amount` is what got through, and the result is false.
-  template <Side kSide>
   bool hang(Pseudoflow<W>& net, Vertex v, ArcIndex arc, Vertex head, Sum& amount) {
-    const Sum room = net.graph_.room(kSide, arc);
+    const Sum room = net.graph_.room(side_, arc);
     const bool fits = amount <= room;
     if (fits) {
       forest_.attach(v, head, net.graph_.mate(arc));
     } else {
       forest_.detach(v);
-      net.excess_[v] += toward(kSide, amount - room);
+      net.excess_[v] += toward(side_, amount - room);
       amount = room;
     }
-    net.graph_.add_flow(v, arc, toward(kSide, amount));
+    net.graph_.add_flow(v, arc, toward(side_, amount));
     return fits;
   }
 
   // As hang(), along v's stem. Returns the parent.
-  template <Side kSide>
   Vertex climb(Pseudoflow<W>& net, Vertex v, Sum& amount) {
     const Vertex parent = forest_.parent(v);
     const ArcIndex stem = forest_.stem(v);
-    const Sum room = net.graph_.room(-kSide, stem);
+    const Sum room = net.graph_.room(-side_, stem);
     ++work_;
     if (amount < room) {
-      net.graph_.shift_flow(stem, toward(-kSide, amount));
+      net.graph_.shift_flow(stem, toward(-side_, amount));
       return parent;
     }
     if (amount > room) {
       forest_.detach(v);
-      net.excess_[v] += toward(kSide, amount - room);
-      forest_.enqueue(kSide, v);
+      net.excess_[v] += toward(side_, amount - room);
+      forest_.enqueue(side_, v);
       amount = room;
     }
-    net.graph_.add_flow(parent, stem, toward(-kSide, amount));
+    net.graph_.add_flow(parent, stem, toward(-side_, amount));
     return parent;
   }
 
-  template <Side kSide>
   void receive(Pseudoflow<W>& net, Vertex root, const Sum& amount) {
-    const Sum held = toward(kSide, net.excess_[root]);
-    net.excess_[root] += toward(kSide, amount);
+    const Sum held = toward(side_, net.excess_[root]);
+    net.excess_[root] += toward(side_, amount);
     if (held < Sum{0}) net.lower_ += std::min(amount, -held);
-    if (held <= Sum{0} && held + amount > Sum{0}) forest_.enqueue(kSide, root);
+    if (held <= Sum{0} && held + amount > Sum{0}) forest_.enqueue(side_, root);
   }
 
   // An amount with a long way to its root waits for others, at least until its sender's tier is
   // served.
-  template <Side kSide>
   void rest(Pseudoflow<W>& net, Vertex v, const Sum& amount, Level tier) {
     resting_tier_ = resting_.empty() ? tier : std::max(resting_tier_, tier);
     if (net.excess_[v] == Sum{0}) resting_.push_back(v);
-    net.excess_[v] += toward(kSide, amount);
+    net.excess_[v] += toward(side_, amount);
   }
 
   // Each way ends where it meets an earlier one. So in reverse order, each arc is used once.
-  template <Side kSide>
   void move_resting(Pseudoflow<W>& net) {
     for (const Vertex start : resting_) {
-      if (forest_.tier(kSide, start) < 0) continue;
+      if (forest_.tier(side_, start) < 0) continue;
       const std::size_t first = ways_.size();
       for (Vertex v = start; !forest_.is_root(v) && !is_on_way_[v]; v = forest_.parent(v)) {
         is_on_way_[v] = true;
@@ -216,28 +214,29 @@ class TreeSolver {
     for (; !ways_.empty(); ways_.pop_back()) {
       const Vertex v = ways_.back();
       is_on_way_[v] = false;
-      Sum amount = toward(kSide, std::exchange(net.excess_[v], Sum{0}));
+      Sum amount = toward(side_, std::exchange(net.excess_[v], Sum{0}));
       if (amount == Sum{0}) continue;
-      const Vertex parent = climb<kSide>(net, v, amount);
+      const Vertex parent = climb(net, v, amount);
       if (forest_.is_root(parent)) {
-        receive<kSide>(net, parent, amount);
+        receive(net, parent, amount);
       } else {
-        net.excess_[parent] += toward(kSide, amount);
+        net.excess_[parent] += toward(side_, amount);
       }
     }
   }
 
-  void hand_over(Pseudoflow<W>& net, Side side, Vertex root) {
-    forest_.enclose(net.graph_, side, root);
+  void hand_over(Pseudoflow<W>& net, Vertex root) {
+    forest_.enclose(net.graph_, side_, root);
     for (const Vertex v : forest_.listed()) {
       net.change_side(v, 1);
       if (net.excess_[v] == Sum{0}) continue;
-      net.upper_ -= toward(side, net.excess_[v]);
+      net.upper_ -= toward(side_, net.excess_[v]);
       forest_.detach(v);
     }
   }
 
   Forest forest_;
+  Side side_ = kSinkSide;      // The one being drained.
   FlatArray<Vertex> resting_;  // Covers the nodes that hold imbalance and are no roots.
   FlatArray<Vertex> ways_;
   Level resting_tier_ = 0;
