@@ -11,6 +11,7 @@ from incflow._core.maxflow import Core
 from incflow.maxflow._bounds import BoundColumns
 from incflow.maxflow._capacities import (
     ABSENT,
+    Amount,
     Column,
     Encoder,
     Words,
@@ -28,6 +29,13 @@ def check_columns(name: str, capacities: Any, reverse: Any) -> dict[str, Any]:
     return {name: check_capacities(column, name) for name, column in given.items()}
 
 
+def _checked(capacity: Any, name: str) -> Amount:
+    """As `check_capacity`, which takes longer than the rest of a change."""
+    if (type(capacity) is int or type(capacity) is float) and capacity >= 0:
+        return capacity
+    return check_capacity(capacity, name)
+
+
 class Intake:
     """Encodes capacities for one tracker, and refuses those that its method cannot take."""
 
@@ -38,11 +46,11 @@ class Intake:
     def one(self, capacity: Any, reverse: Any) -> tuple[int, int, int, int]:
         """The word and the tag of each direction."""
         encoder = Encoder(self._core.denominator, self._unrounded)
-        capacity = check_capacity(capacity, "capacity")
+        capacity = _checked(capacity, "capacity")
         if reverse is None:
             reverse = 0 if self._directed else capacity
         else:
-            reverse = check_capacity(reverse, "reverse")
+            reverse = _checked(reverse, "reverse")
         if self._method in PAPER_METHODS:
             check_two_way(self._method, [capacity], [reverse])
         forth = encoder.one(capacity, "capacity")

@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 
 from incflow._base.growing import with_rows
 from incflow._core.labels import MAX_EDGES, Labels
-from incflow.maxflow._capacities import ABSENT, Words
+from incflow.maxflow._capacities import Words
 from incflow.maxflow._split_network import Ids, Plan, SplitNetwork
-from incflow.maxflow.vertex_capacities import UNLIMITED
+from incflow.maxflow.vertex_capacities import UNLIMITED, check_spelling
 
 _Beyond: TypeAlias = list[tuple[int, int, int]]
 
@@ -32,11 +32,13 @@ class SplitCore(SplitNetwork):
     """Has the calls of `Core`. `labels` must be the tracker's; `begin` or `restore` comes first."""
 
     labels: Labels
+    _may_be_misspelt = True  # until a key of the capacities has named an inner vertex
 
     def begin(self) -> None:
         """Splits the terminals that have capacities."""
         limits, own = self._limits, np.arange(self._terminals, dtype=np.int32)
-        places = np.full(len(own), UNLIMITED) if limits.entries is None else self._places(own)
+        entries = limits.entries or {}
+        places = np.array([entries.get(label, UNLIMITED) for label in self.labels.names(own)])
         twin, is_source = np.where(places == UNLIMITED, own, len(own) + own), own < self.sources
         nodes = np.where(is_source, own, twin), np.where(is_source, twin, own)
         self._vertices = np.stack([*nodes, places], 1).astype(np.int32)
@@ -45,8 +47,8 @@ class SplitCore(SplitNetwork):
             self.inner.add_one(0, 0, _FLOAT_ZERO, 0, 0, 0)
         if len(denominators := np.unique(limits.tags[limits.tags > 0])):
             self.inner.add_one(0, 0, 1, math.lcm(*denominators.tolist()), 0, 0)
-        for vertex in np.flatnonzero(places != UNLIMITED).tolist():
-            self.inner.add_one(*map(int, self._vertex_arcs(vertex)))
+        for arc in self._own_arcs(self._vertices.tolist()):
+            self.inner.add_one(*arc)
 
     def tighten(self, eps: float) -> None:
         self.inner.tighten(eps)
@@ -54,26 +56,33 @@ class SplitCore(SplitNetwork):
     def settle(self) -> None:
         self.inner.settle()
         if (plan := self._plan) is not None:
-            done = self._inner_steps() - plan.before
+            done = self._progress(plan.is_change) - plan.before
             take = self.inner.change_one if plan.is_change else self.inner.add_one
             for step in range(done, plan.starts[bisect_left(plan.starts, done)]):
                 take(*plan.arguments(step))
             self._planned = self.num_edges
             self._plan = None
 
-    def _inner_steps(self) -> int:
-        return int(self.inner.history()["last"][1]) + 1
+    def _progress(self, is_change: bool) -> int:
+        """A count that each inner step of that kind raises by 1."""
+        return int(self.inner.history()["last"][1]) if is_change else self.inner.num_edges
 
     def try_append(self, *_: Any) -> int | None:
         """There is no quick way in."""
         return None
 
     def add_one(self, u: int, v: int, *capacities: int) -> None:
-        fresh = self._admit(max(u, v) + 1)
-        ends = *self._vertices[u, :2].tolist(), *self._vertices[v, :2].tolist()
-        is_whole, arcs = _edge_arcs(ends, capacities)
-        arcs += [tuple(map(int, self._vertex_arcs(vertex))) for vertex in fresh]
-        self._plan_insertions([0, len(arcs)], [is_whole], arcs.__getitem__)
+        """As `add_many`, in Python's own numbers, which are much quicker for one edge."""
+        known, rows = self.num_vertices, []
+        if (count := max(u, v) + 1) > known:
+            rows = [_row(*pair) for pair in enumerate(self._places(known, count), known)]
+            self._vertices = with_rows(self._vertices, known, rows)
+        node, before = self._vertices.item, self.inner.num_edges
+        is_whole, arcs = _edge_arcs((node(u, 0), node(u, 1), node(v, 0), node(v, 1)), capacities)
+        arcs += self._own_arcs(rows)
+        self._plan_insertions(
+            Plan(False, before, [0, len(arcs)], arcs.__getitem__), [before], [is_whole]
+        )
         for arc in arcs:
             self.inner.add_one(*arc)
         self._plan = None
@@ -90,10 +99,10 @@ class SplitCore(SplitNetwork):
         return beyond
 
     def change_one(self, edge: int, *capacities: int) -> None:
-        first = int(self._first[edge])
-        forth, back = _ways(bool(self._is_whole[edge]), *capacities)
+        first = self._first.item(edge)
+        forth, back = _ways(self._is_whole.item(edge), *capacities)
         steps = [(first, *forth), (first + 1, *back)]
-        self._plan = Plan(True, self._inner_steps(), [0, 2], steps.__getitem__)
+        self._plan = Plan(True, self._progress(True), [0, 2], steps.__getitem__)
         for step in steps:
             self.inner.change_one(*step)
         self._plan = None
@@ -103,7 +112,7 @@ class SplitCore(SplitNetwork):
         forth, back = _ways(self._is_whole[edges], *self._both_ways(columns))
         parts = (starts[:-1], (first, *forth)), (starts[:-1] + 1, (first + 1, *back))
         merged = _merged(2 * len(edges), [np.int64], parts)
-        self._plan = Plan(True, self._inner_steps(), starts, _rows_of(merged))
+        self._plan = Plan(True, self._progress(True), starts, _rows_of(merged))
         arguments = merged[0], merged[1:]
         if bounds is None:
             beyond = self.inner.change_many(*arguments, None)
@@ -117,57 +126,63 @@ class SplitCore(SplitNetwork):
         words, tags, *back = (column if len(column) else 0 for column in columns)
         return [words, tags, *(back if len(columns[2]) or self._directed else (words, tags))]
 
-    def _places(self, vertices: NDArray[Any]) -> NDArray[Any]:
+    def _places(self, first: int, end: int) -> list[int]:
+        """In `_limits`, for these vertices, which are no terminals."""
         if (entries := self._limits.entries) is None:
-            return np.zeros(len(vertices), np.int32)
-        places = map(entries.get, self.labels.names(vertices), repeat(UNLIMITED))
-        return np.fromiter(places, np.int32, len(vertices))
+            return [0] * (end - first)
+        names = self.labels.names(np.arange(first, end, dtype=np.int32))
+        if self._may_be_misspelt and entries:
+            is_named = not entries.keys().isdisjoint(names)
+            self._may_be_misspelt = not is_named and check_spelling(entries, names, self.labels)
+        return list(map(entries.get, names, repeat(UNLIMITED)))
 
-    def _admit(self, count: int) -> Any:
-        """Gives nodes to the new vertices below `count`, and returns those that are split."""
-        if count <= (known := self.num_vertices):
-            return ABSENT
+    def _own_arcs(self, rows: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
+        """The arcs within those of a few vertices that are split, given their rows."""
+        words, tags = self._limits.words, self._limits.tags
+        return [(x, y, words.item(at), tags.item(at), 0, 0) for x, y, at in rows if x != y]
+
+    def _admit(self, count: int) -> tuple[NDArray[Any], tuple[Any, ...]]:
+        """Gives nodes to the new vertices below `count`. Returns those split, and their arcs."""
+        known = self.num_vertices
         fresh = np.arange(known, count, dtype=np.int32)
-        places = self._places(fresh)
-        is_split = places != UNLIMITED
-        rows = np.array([2 * fresh, 2 * fresh + is_split, places]).T
-        self._vertices = with_rows(self._vertices, known, rows)
-        return fresh[is_split]
-
-    def _vertex_arcs(self, vertices: Any) -> tuple[Any, ...]:
-        """For one vertex or an array of them."""
-        entry, leave, place = self._vertices[vertices].T
-        return entry, leave, self._limits.words[place], self._limits.tags[place], 0, 0
+        rows = np.array(_row(fresh, np.array(self._places(known, known + len(fresh)), np.int32)))
+        self._vertices = with_rows(self._vertices, known, rows.T)
+        entry, leave, place = rows[:, rows[2] != UNLIMITED]
+        return entry // 2, (entry, leave, self._limits.words[place], self._limits.tags[place], 0, 0)
 
     def _plan_edges(
         self, u: Ids, v: Ids, columns: Sequence[Words]
     ) -> tuple[Words, list[NDArray[Any]]]:
         """Where each edge's arcs begin, and the columns of all arcs."""
         highest = np.maximum.accumulate(np.maximum(u, v))
-        fresh = self._admit(int(highest[-1]) + 1 if len(u) else 0)
+        fresh, own_arcs = self._admit(int(highest[-1]) + 1 if len(u) else 0)
         brought_by = np.searchsorted(highest, fresh)
         starts = np.append(0, np.cumsum(2 + np.bincount(brought_by, minlength=len(u))))
         ends = [self._vertices[:, side][end] for end in (u, v) for side in (0, 1)]
         is_whole, (forth, back) = _edge_arcs(ends, self._both_ways(columns))
-        own = 2 * brought_by + 2 + np.arange(len(fresh)), self._vertex_arcs(fresh)
+        own = 2 * brought_by + 2 + np.arange(len(fresh)), own_arcs
         parts = (starts[:-1], forth), (starts[:-1] + 1, back), own
         merged = _merged(int(starts[-1]), [np.int32, np.int32], parts)
-        self._plan_insertions(starts, is_whole, _rows_of(merged))
+        plan = Plan(False, self.inner.num_edges, starts, _rows_of(merged))
+        self._plan_insertions(plan, starts[:-1] + plan.before, is_whole)
         return starts, merged
 
-    def _plan_insertions(
-        self, starts: Any, is_whole: Any, arguments: Callable[[int], Sequence[int]]
-    ) -> None:
-        edges, arcs = self._planned, self.inner.num_edges
-        if arcs + starts[-1] > MAX_EDGES:
+    def _plan_insertions(self, plan: Plan, first: Any, is_whole: Any) -> None:
+        if plan.before + plan.starts[-1] > MAX_EDGES:
             raise ValueError(
                 f"with vertex capacities each edge counts twice, and each such vertex once: these "
                 f"edges would pass the limit of {MAX_EDGES}"
             )
-        self._first = with_rows(self._first, edges, np.add(starts[:-1], arcs))
+        edges = self._planned
+        self._first = with_rows(self._first, edges, first)
         self._is_whole = with_rows(self._is_whole, edges, is_whole)
-        self._plan = Plan(False, self._inner_steps(), starts, arguments)
+        self._plan = plan
         self._planned = edges + len(is_whole)
+
+
+def _row(vertex: Any, place: Any) -> tuple[Any, Any, Any]:
+    """Of `_vertices`: for one vertex that is no terminal, or for columns of them."""
+    return 2 * vertex, 2 * vertex + (place != UNLIMITED), place
 
 
 def _ways(

@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     """Inner steps under way. From these, a step that Ctrl-C cut in two can be finished."""
 
     is_change: bool
-    before: int  # the inner core's count of steps
+    before: int  # the inner core's count of arcs, or for changes the number of its last step
     starts: Any  # where each outer step begins, and where the last ends
     arguments: Callable[[int], Sequence[int]]
 

@@ -36,11 +36,12 @@ def vertex_flow(core: Core | SplitCore) -> NDArray[Any]:
     """By vertex. Integers and fractions are added up exactly, and only then rounded."""
     u, v, _ = core.edges()
     if not core.is_whole and (core.denominator == 1 or is_unbounded(core)):
-        return flow_through(core.num_vertices, u, v, plain_flow(core))
+        # Without cycles, no vertex passes more than the value. A sum of floats may round above it.
+        return np.minimum(flow_through(core.num_vertices, u, v, plain_flow(core)), core.lower)
     words, limbs, exponent, denominator = core.counted_flow()
     counts = _integers(words, limbs)
     per_unit = 1 if core.is_whole else denominator << -exponent
-    # Without cycles, no vertex passes more than the flow's value, which a float may round down.
+    # The value bounds every sum, but a float may have rounded it down.
     if Fraction(core.lower) * per_unit > (INT64_MAX if core.is_whole else INT64_MAX // 2):
         counts = counts.astype(object)
     through = flow_through(core.num_vertices, u, v, counts)

@@ -6,7 +6,7 @@ from typing import Any
 
 from incflow._base.terminals import Terminals
 from incflow.graphs import edges_for, find_vertex, remark_on_labels
-from incflow.maxflow.tracker import IncrementalMaxFlow
+from incflow.maxflow.tracker import IncrementalMaxFlow, check_solver
 from incflow.maxflow.vertex_capacities import vertex_capacities_for
 
 
@@ -36,16 +36,15 @@ def max_flow(
     weight
         The attribute or column that holds the capacities, or False to make each 1.
     vertex_capacity
-        As for `IncrementalMaxFlow`, or the name of an attribute of a NetworkX or igraph graph's
-        vertices. A label that the graph lacks is refused.
+        As for `IncrementalMaxFlow`, the name of an attribute of a NetworkX or igraph graph's
+        vertices, or an array in a `Raster`'s shape. A label that the graph lacks is refused.
     """
-    settings: dict[str, Any] = {"eps": eps, "method": method, "seed": seed}
-    IncrementalMaxFlow(0, 1, **settings)  # refuses bad settings before a long read
+    settings = check_solver(eps, method, seed, vertex_capacity)  # before a long read
     edges = edges_for(graph, "maxflow", weight=weight, directed=directed)
     source, sink = find_vertex(edges, source, "source"), find_vertex(edges, sink, "sink")
     settings["vertex_capacity"] = vertex_capacities_for(graph, edges, vertex_capacity)
     net = IncrementalMaxFlow(source, sink, directed=edges.directed, **settings)
     net.add_edges(edges.u, edges.v, edges.capacity, reverse=edges.reverse_capacity, trace=False)
-    if net.upper == 0:
+    if net.upper == 0 and not edges.u.dtype.kind == edges.v.dtype.kind == "i":
         remark_on_labels(net.vertices())
     return net

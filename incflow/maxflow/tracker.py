@@ -92,14 +92,11 @@ class IncrementalMaxFlow(FlowReadings):
         settings: dict[str, Any] = {
             "sources": len(sources),
             "sinks": len(sinks),
-            "eps": _check_eps(eps),
             "threshold": threshold,
-            "method": check_method(method, ["auto", "cut", *PAPER_METHODS]),
-            "seed": check_seed(seed),
+            **check_solver(eps, method, seed, vertex_capacity),
             "directed": bool(directed),
         }
         if (limits := check_vertex_capacities(vertex_capacity)) is not None:
-            check_no_vertex_capacities(method)
             settings |= {"vertex_capacity": tuple(limits), "unrounded": limits.unrounded}
         self._attach(_new_core(settings), Labels(sources + sinks), settings)
         if isinstance(self._core, SplitCore):
@@ -288,6 +285,18 @@ def _new_core(settings: dict[str, Any]) -> Core | SplitCore:
         is_split or settings.get("directed", False),
     )
     return SplitCore(core, settings) if is_split else core
+
+
+def check_solver(eps: Any, method: Any, seed: Any, vertex_capacity: Any) -> dict[str, Any]:
+    """The first three as settings. The method must suit the last."""
+    settings = {
+        "eps": _check_eps(eps),
+        "method": check_method(method, ["auto", "cut", *PAPER_METHODS]),
+        "seed": check_seed(seed),
+    }
+    if vertex_capacity is not None:
+        check_no_vertex_capacities(method)
+    return settings
 
 
 def _check_eps(eps: Any) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,9 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from incflow._base.checks import check_label
+from incflow._core.labels import Labels
 from incflow.edges import EdgeList
+from incflow.errors import warn
 from incflow.graphs import find_vertices
+from incflow.graphs.labels import whole_number
 from incflow.graphs.objects import is_a
+from incflow.graphs.raster import Raster, cells_where
 from incflow.maxflow._capacities import Column, Encoder, Words, check_capacities, check_capacity
 
 _NAME = "vertex_capacity"
@@ -44,7 +49,7 @@ def check_vertex_capacities(given: Any) -> VertexCapacities | None:
         return given
     if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
         return _encoded({} if _is_unlimited(given) else None, [check_capacity(given, _NAME)], None)
-    if not hasattr(given, "items") or getattr(given, "ndim", 1) != 1:
+    if not _is_by_label(given):
         raise TypeError(_refusal(given))
     entries: dict[Any, int] = {}
     labels, capacities = list[Any](), list[Any]()
@@ -61,8 +66,32 @@ def check_vertex_capacities(given: Any) -> VertexCapacities | None:
     return _encoded(entries, capacities, labels)
 
 
+def _is_by_label(given: Any) -> bool:
+    return hasattr(given, "items") and getattr(given, "ndim", 1) == 1
+
+
 def _is_unlimited(capacity: Any) -> bool:
-    return capacity is None or (isinstance(capacity, float) and capacity == math.inf)
+    if isinstance(capacity, Decimal):
+        return capacity.is_infinite() and capacity > 0
+    return capacity is None or (isinstance(capacity, float | np.floating) and capacity == math.inf)
+
+
+def check_spelling(entries: dict[Any, int], fresh: Iterable[Any], labels: Labels) -> bool:
+    """Whether no key seems meant for one of the `fresh` labels, as "7" for 7. Warns if one does."""
+    for label in fresh:
+        if isinstance(label, str | int):
+            key = whole_number(label) if isinstance(label, str) else _digits(label)
+            if key is not None and key in entries and labels.find(key) < 0:
+                warn(
+                    f"{_NAME} has the key {key!r}, but an edge names {label!r}, which is another "
+                    "vertex and has no limit. Give the keys the type of the edges' labels"
+                )
+                return False
+    return True
+
+
+def _digits(number: int) -> str | None:
+    return str(number) if number.bit_length() <= 64 else None  # str refuses very long ones
 
 
 def _refusal(given: Any) -> str:
@@ -79,7 +108,7 @@ def _refusal(given: Any) -> str:
 
 
 def _encoded(
-    entries: dict[Any, int] | None, capacities: list[Any], labels: list[Any] | None
+    entries: dict[Any, int] | None, capacities: Any, labels: Sequence[Any] | None
 ) -> VertexCapacities:
     unrounded: list[Fraction] = []
     encoder = Encoder(1, unrounded)
@@ -93,10 +122,12 @@ def _encoded(
     return VertexCapacities(entries, words, tags, unrounded)
 
 
-def _by_label(capacities: list[Any], labels: list[Any] | None) -> Exception | None:
+def _by_label(capacities: Any, labels: Sequence[Any] | None) -> Exception | None:
     """The first fault, with its vertex in place of its position."""
     for i, capacity in enumerate(capacities):
         name = _NAME if labels is None else f"{_NAME}[{labels[i]!r}]"
+        if isinstance(capacity, float | np.floating) and math.isnan(capacity):
+            return ValueError(f"{name} is nan: it must be a number, or inf for no limit")
         try:
             Encoder(1, []).one(check_capacity(capacity, name), name)
         except (OverflowError, TypeError, ValueError) as error:
@@ -109,12 +140,15 @@ def vertex_capacities_for(
 ) -> VertexCapacities | None:
     """As `check_vertex_capacities`, for a whole graph and its `edges`.
 
-    `given` may name an attribute of the graph's vertices. Every label must be one of them.
+    `given` may name an attribute of the graph's vertices, or be an array in a raster's shape.
+    Every label must be a vertex.
     """
     if given is not None and problem != "maxflow":
         raise ValueError(f"{_NAME} is for problem='maxflow', not {problem!r}")
     if isinstance(given, str):
         return check_vertex_capacities(_attribute(graph, edges, given))
+    if edges.raster is not None and _is_array(given):
+        return _by_cell(edges.raster, given)
     checked = check_vertex_capacities(given)
     if checked is None or not checked.entries:
         return checked
@@ -125,6 +159,26 @@ def vertex_capacities_for(
             raise ValueError(f"{_NAME} names {label!r} twice")
         entries[label] = entry
     return checked._replace(entries=entries)
+
+
+def _is_array(given: Any) -> bool:
+    is_listed = isinstance(given, list | tuple) and not isinstance(given, VertexCapacities)
+    return is_listed or (getattr(given, "ndim", 0) > 0 and not _is_by_label(given))
+
+
+def _by_cell(raster: Raster, given: Any) -> VertexCapacities:
+    """A masked entry is no limit. Those of the cells that are left out may hold anything."""
+    array = np.asanyarray(given)
+    if array.shape != raster.shape:
+        raise ValueError(f"{_NAME} has shape {array.shape}, and the raster {raster.shape}")
+    values = np.asarray(array)
+    is_limited = ~np.isnan(raster.values) & ~np.ma.getmaskarray(array)
+    if values.dtype == object:
+        is_limited[is_limited] = [not _is_unlimited(x) for x in values[is_limited]]
+    elif values.dtype.kind == "f":
+        is_limited &= values != math.inf
+    cells = list(cells_where(is_limited))
+    return _encoded({cell: i for i, cell in enumerate(cells)}, values[is_limited], cells)
 
 
 def _attribute(graph: Any, edges: EdgeList, name: str) -> dict[Any, Any]:

@@ -40,8 +40,16 @@ class RegionCore:
         return self._inner.pending
 
     @property
+    def num_edges(self) -> int:
+        return self._inner.num_edges
+
+    @property
     def num_vertices(self) -> int:
         return self._inner.num_vertices + self._sources + self._sinks - 2
+
+    def settle(self) -> None:
+        if self._inner.pending:
+            self._inner.settle()
 
     def copy(self) -> Self:
         twin = copy.copy(self)

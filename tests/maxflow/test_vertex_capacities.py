@@ -185,7 +185,40 @@ def test_series_attributes_and_other_spellings():
         IncrementalMaxFlow(0, 1, vertex_capacity=pandas.Series([1, 2], ["a", "a"]))
     frame = pandas.DataFrame({"u": [1, 2], "v": [2, 3], "capacity": 5})
     assert incflow.max_flow(frame, 1, 3, vertex_capacity={"2": 4}).value == 4
-    assert type(incflow.max_flow(PATH, "s", "t", vertex_capacity={"a": 3, "b": INF}).value) is int
+    for endless in INF, Decimal("inf"), np.float32("inf"):
+        net = incflow.max_flow(PATH, "s", "t", vertex_capacity={"a": 3, "b": endless})
+        assert type(net.value) is int
+
+
+def test_an_array_in_the_shape_of_a_raster():
+    raster, ends = incflow.Raster([[9, 9, 9], [9, 9, 0]], neighbours=4), ((0, 0), (0, 2))
+    rooms = np.array([[INF, 3, INF], [1, 1, math.nan]])
+    exact_rooms = [[None, Fraction(3), INF], [1, 1, "left out"]]
+    masked = np.ma.masked_equal([[0, 3, 0], [1, 1, -9999]], 0)
+    for given in rooms, rooms.astype(np.float32), exact_rooms, masked:
+        net = incflow.max_flow(raster, *ends, vertex_capacity=given)
+        assert (incflow.verify(net.certificate()), net.cut().vertices) == ((3, 3), {(0, 1)})
+    assert incflow.replay(raster, *ends, eps=0, vertex_capacity=rooms).lower[-1] == 3
+    assert incflow.max_flow(raster, *ends, vertex_capacity=np.full((2, 3), INF)).value == 9
+    assert incflow.max_flow(raster, *ends, vertex_capacity=np.eye(2, 3, dtype=int) + 1).value == 1
+    for given, message in [
+        (rooms.T, r"has shape \(3, 2\), and the raster \(2, 3\)"),
+        (rooms[::-1], r"vertex_capacity\[\(0, 2\)\] is nan: .* or inf for no limit"),
+        (rooms - 2, r"vertex_capacity\[\(1, 0\)\] is -1"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            incflow.max_flow(raster, *ends, vertex_capacity=given)
+
+
+@pytest.mark.parametrize(("key", "label"), [("7", 7), (7, "7")])
+def test_keys_of_another_type_than_the_labels(key, label):
+    for add in lambda net: net.add_edge("s", label), lambda net: net.add_edges(["s"], [label]):
+        net = IncrementalMaxFlow("s", "t", vertex_capacity={"s": 5, key: 1})
+        with pytest.warns(incflow.InputWarning, match=f"the key {key!r}, but an edge names"):
+            add(net)
+        assert net.vertex_table()["capacity"].tolist() == [5, INF, INF]
+    both = ["s", key, label], [key, label, "t"], [9, 9, 9]
+    assert incflow.max_flow(both, "s", "t", vertex_capacity={key: 1}).value == 1
 
 
 @pytest.mark.parametrize(
@@ -286,6 +319,9 @@ def test_the_flow_through_vertices_without_capacities():
     assert table == {"vertex": list("rstax"), "flow": [0.1, 0.2, 0.3, 0.3, 0]}
     large = incflow.max_flow((["s"] * 3, ["t"] * 3, [2**62] * 3), "s", "t")
     assert large.vertex_table()["flow"].tolist() == [3 * 2**62] * 2
+    for amounts in [0.1, 0.2], [1e308, 1e308]:  # whose sums round up
+        net = incflow.max_flow((["s"] * 2, ["t"] * 2, amounts), "s", "t")
+        assert net.vertex_table()["flow"].tolist() == [net.value] * 2
 
 
 @pytest.mark.parametrize("window", [None, 12])
