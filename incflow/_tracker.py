@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Concatenate, Generic, ParamSpec, Protocol, Sel
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._base.checks import check_label
+from incflow._base.checks import check_label, check_version
 from incflow._base.columns import LabelColumn, broadcast, to_list
 from incflow._base.fixed import FixedSettings
 from incflow._base.forking import lock_for
@@ -107,9 +107,8 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
 
     def _run(self, work: Callable[..., R], *arguments: Any) -> R:
         """Call the core where it may release the GIL or run signal handlers. Needs the lock."""
-        attributes = (
-            self.__dict__
-        )  # Unlike `__setattr__`, a store here cannot fail or be cut short.
+        # Unlike `__setattr__`, a store here cannot fail or be cut short.
+        attributes = self.__dict__
         try:
             attributes["_busy"] = True
             return work(*arguments)
@@ -222,7 +221,7 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
     @property
     @settled
     def reached_at(self) -> int | None:
-        """The number of the edge whose insertion first met the threshold, else None."""
+        """The number of the edge whose insertion or change first met the threshold, else None."""
         return self._core.reached_at
 
     @property
@@ -266,11 +265,7 @@ class Tracker(FixedSettings, ABC, Generic[CoreT]):
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > self._PICKLE_VERSION:
-            raise ValueError(
-                f"this pickle has format {state['version']}, and this incflow reads up to "
-                f"{self._PICKLE_VERSION}: upgrade incflow"
-            )
+        check_version(state["version"], self._PICKLE_VERSION)
         self._attach(self._load(state), _stored_labels(state["labels"]), dict(state["settings"]))
 
     @locked

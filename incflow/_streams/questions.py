@@ -134,8 +134,8 @@ class Resistance(PairQuestion):
 
     def change(self, tracker: Any, changes: Changes) -> Outcome:
         before = tracker.upper
-        weights = {"resistance" if self.weight_name == "resistance" else "conductances": changes[1]}
-        trace = tracker.set_conductances(changes.edges, **weights)
+        name = "resistance" if self.weight_name == "resistance" else "conductances"
+        trace = tracker.set_conductances(changes.edges, **{name: changes.weight})
         if trace.threshold is None:
             return Outcome(trace, None, None)
         met = meets_threshold(self.quantity, np.append(before, trace.upper), trace.threshold)

@@ -37,7 +37,7 @@ def vertex_flow(core: Core | SplitCore) -> NDArray[Any]:
     u, v, _ = core.edges()
     if not core.is_whole and (core.denominator == 1 or is_unbounded(core)):
         # Without cycles, no vertex passes more than the value. A sum of floats may round above it.
-        return np.minimum(flow_through(core.num_vertices, u, v, plain_flow(core)), core.lower)
+        return flow_through(core.num_vertices, u, v, plain_flow(core)).clip(max=core.lower)
     words, limbs, exponent, denominator = core.counted_flow()
     counts = _integers(words, limbs)
     per_unit = 1 if core.is_whole else denominator << -exponent
