@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from incflow._base.amounts import Amounts, Exact, resolved
+from incflow._base.checks import check_version
 from incflow._base.stopping import pieces
 
 _PICKLE_VERSION = 2
@@ -193,14 +194,6 @@ class EdgeList:
         """Format 1 has no version, and lacks the fields that have a default here."""
         check_version(state.get("version", 1), _PICKLE_VERSION)
         vars(self).update({name: value for name, value in state.items() if name != "version"})
-
-
-def check_version(version: int, latest: int) -> None:
-    if version > latest:
-        raise ValueError(
-            f"this pickle has format {version}, and this incflow reads up to {latest}: "
-            "upgrade incflow"
-        )
 
 
 def weights_of(edges: EdgeList) -> Weights:

@@ -34,7 +34,7 @@ def draw_map(
     """Fills an empty figure with a map whose NaN cells are grey, and marks some named regions.
 
     `extent` has the west, east, south and north sides. Without it the axes count cells. The
-    marked cells have no say in the scale.
+    marked cells have their mark's colour, and no say in the scale.
     """
     from matplotlib import colormaps, colors
 
@@ -45,10 +45,9 @@ def draw_map(
     ax = figure.add_subplot()
     places = {name: np.array(list(cells)) for name, cells in (marks or {}).items()}
     heights = drawable(values)
-    shown = _reduced(heights).copy()
     for cells in places.values():
         heights[tuple(cells.T)] = math.nan
-    top = _top(_reduced(heights))
+    top = _top(shown := _reduced(heights))
     image = ax.imshow(
         np.minimum(shown, 2 * top),
         cmap=colormaps["inferno"].with_extremes(bad=_BLANK),
@@ -91,26 +90,19 @@ def _mark(
     colour: str,
     marker: str,
 ) -> None:
-    """A region's outline, and a marker on its most central cell."""
-    from matplotlib.collections import LineCollection
+    """A tint on a region, and a marker on its most central cell."""
+    from matplotlib import colors
 
     west, east, south, north = sides
-
-    def on_map(points: NDArray[Any]) -> Floats:
-        rows, columns = points[..., 0] / shape[0], points[..., 1] / shape[1]
-        return np.stack([west + columns * (east - west), north + rows * (south - north)], axis=-1)
-
-    if len(places) > 1:
-        inside = np.zeros(np.add(shape, 2), bool)
-        inside[tuple(places.T + 1)] = True
-        for axis, along in (0, (0, 1)), (1, (1, 0)):
-            starts = np.argwhere(np.diff(inside, axis=axis)) - along
-            segments = on_map(np.stack([starts, starts + along], axis=1))
-            outline = LineCollection(list(segments), colors=colour, lw=1.3, capstyle="projecting")
-            ax.add_collection(outline, autolim=False)
+    inside = np.full(shape, math.nan)
+    inside[tuple(places.T)] = 0
+    tint = colors.ListedColormap([colors.to_rgba(colour, 0.45)])
+    ax.imshow(_reduced(inside), tint, extent=sides, interpolation="nearest", aspect=ax.get_aspect())
     middle = places[np.argmin(((places - places.mean(axis=0)) ** 2).sum(axis=1))]
     style: dict[str, Any] = {"color": colour, "mec": "black", "ms": 7, "clip_on": False}
-    ax.plot(*on_map(middle + 0.5), marker, label=_as_typed(name), zorder=3, **style)
+    down, across = (middle + 0.5) / shape
+    x, y = west + across * (east - west), north + down * (south - north)
+    ax.plot(x, y, marker, label=_as_typed(name), zorder=3, **style)
 
 
 def draw_matrix(figure: Figure, values: NDArray[Any], names: Sequence[str], quantity: str) -> None:

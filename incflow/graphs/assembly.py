@@ -20,6 +20,7 @@ from incflow.graphs.names import (
     direction_words,
     looks_like_keys,
     looks_like_times,
+    names_a_departure,
     plain,
     tells_direction,
 )
@@ -300,6 +301,9 @@ class Assembler:
             notes.append(f"in order of {heading.name(roles.time)}")
         if roles.until is not None:
             notes.append(f"each until {heading.name(roles.until)}")
+        elif self._request.problem != "pnorm":
+            ends = [x for i, x in enumerate(heading.names or ()) if i != roles.time]
+            notes += [f"none leaves without --until {x}" for x in ends if names_a_departure(x)][:1]
         if self._request.directed:
             ways = (x for x in (roles.reverse, roles.direction) if x is not None)
             notes += [f"the way back by {heading.name(x)}" for x in ways]

@@ -29,6 +29,10 @@ _ENDS = (
 _END_NAMES = [tuple(pair.split()) for pair in _ENDS.split(", ")]
 _FILLER = re.compile(r"node|vertex|bus|station|address|name|pub|id$|^id")
 _TIME_WORDS = {"time", "timestamp", "date", "datetime", "ts", "year", "created", "epoch", "when"}
+_DEPARTURE = re.compile(
+    r"(valid|active|open)?until|validto|(expir(es|y|ation)|decommissioned|retired)(at|on|date)?"
+    r"|clos(ed|es|ing)(at|on|date)|end(date|time)"
+)
 _ENOUGH_YEARS = 5
 
 _RESISTANCE = re.compile(
@@ -177,6 +181,10 @@ def find_ends(names: Sequence[Any]) -> tuple[int, int] | None:
 def names_a_time(name: Any) -> bool:
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", str(name))
     return words == ["t"] or not _TIME_WORDS.isdisjoint(word.lower() for word in words)
+
+
+def names_a_departure(name: Any) -> bool:
+    return _DEPARTURE.fullmatch(plain(name)) is not None
 
 
 def looks_like_keys(u: NDArray[Any], v: NDArray[Any], values: NDArray[Any]) -> bool:

@@ -31,7 +31,7 @@ from incflow.graphs.objects import from_attributes, is_a
 from incflow.graphs.request import Request
 from incflow.graphs.table import Kind, Table, Values, fixed_table
 from incflow.graphs.values import Naming, WeightReader
-from incflow.graphs.vertices import ALL_INTEGERS
+from incflow.graphs.vertices import ALL_INTEGERS, FOR_CELLS
 
 _SEQUENCES = Sequence, Iterator, KeysView, ValuesView
 
@@ -50,6 +50,8 @@ def from_plain(graph: Any, request: Request) -> Table:
         return _from_tuple(graph, request)
     if isinstance(graph, np.ndarray) and graph.dtype.names:
         return _from_structured(graph, request)
+    if isinstance(graph, np.ndarray) and graph.ndim > 2:
+        raise ValueError(f"graph has shape {graph.shape}, unlike a table or matrix. {FOR_CELLS}")
     if isinstance(graph, np.ndarray) and graph.ndim == 2:
         return _from_array(graph, request)
     items = list(graph)
@@ -141,15 +143,14 @@ def _from_tuple(graph: tuple[Any, ...], request: Request) -> Table:
 
 def _from_array(array: NDArray[Any], request: Request) -> Table:
     for row, column in np.argwhere(np.ma.getmaskarray(array))[:1] if np.ma.isMA(array) else ():
-        raise ValueError(f"graph[{row}, {column}] is masked: it has no value")
+        raise ValueError(f"graph[{row}, {column}] is masked: it has no value. {FOR_CELLS}")
     array = np.asarray(array)
     fits_columns, fits_rows = (size in (2, 3) for size in array.shape)
     if fits_rows and fits_columns:
         raise _rows_or_columns()
     if not fits_rows and not fits_columns:
         raise ValueError(
-            f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square. For an "
-            "array of cells, pass incflow.Raster(array)"
+            f"graph has shape {array.shape}: it needs 2 or 3 columns, or to be square. {FOR_CELLS}"
         )
     u, v, *rest = array.T if fits_rows else array
     ends = table_labels(u, v) if array.dtype == object else (whole_labels(u), whole_labels(v))

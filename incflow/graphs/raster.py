@@ -13,9 +13,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from incflow._base.checks import real_number
+from incflow._base.checks import check_version, real_number
 from incflow._base.stopping import pieces
-from incflow.edges import check_version
 from incflow.errors import warn
 
 Cell: TypeAlias = tuple[int, ...]
@@ -289,6 +288,8 @@ def _floats(array: Any, weights: str, nodata: Any) -> NDArray[np.float64]:
     """A copy in C order, with NaN for masked cells and for `nodata`."""
     if isinstance(array, str | os.PathLike):
         raise TypeError(f"array is {array!r}: to read a file, use incflow.read_edges(path)")
+    if isinstance(array, list | tuple):  # its rows or layers may have masks
+        array = np.ma.asarray(array)
     given = np.asarray(array)
     if given.ndim not in _NEIGHBOURS:
         raise ValueError(f"array has shape {given.shape}: it must have 2 or 3 dimensions")
@@ -312,11 +313,13 @@ def _floats(array: Any, weights: str, nodata: Any) -> NDArray[np.float64]:
 def is_nodata(values: NDArray[np.float64], code: float) -> NDArray[np.bool_]:
     """Which values are the code, also if one of the two has been rounded on its way.
 
-    The ends of a float's range are popular codes, and are printed to any number of digits.
+    The ends of a float's range are popular codes, and are printed to any number of digits. Others,
+    such as 1e20 and 2**31 - 1, change when a map is stored in 32-bit floats.
     """
     found: NDArray[np.bool_] = values == code
     if 1e30 < abs(code) < math.inf:
         found |= np.abs(values / code - 1) < 1e-3
-    elif math.isfinite(code) and code != math.floor(code):
-        found |= values == float(np.float32(code))
+    elif math.isfinite(code) and 0 != (single := float(np.float32(code))) != code:
+        with np.errstate(over="ignore", under="ignore"):
+            found |= values.astype(np.float32) == single
     return found

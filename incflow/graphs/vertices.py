@@ -11,15 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from incflow._base.columns import distinct
 from incflow._base.stopping import pieces
+from incflow._base.terminals import is_group
 from incflow.edges import EdgeList
 from incflow.errors import warn
 from incflow.graphs.labels import Numerals, as_text, whole_number
 from incflow.graphs.places import find_cell, find_cells
+from incflow.graphs.raster import is_cell
 
 _MOST_COMPARED = 100_000
 # Bare columns of integers have no way to list an isolated vertex, so any integer may be one.
 ALL_INTEGERS = range(-(2**63), 2**63)
+FOR_CELLS = "For an array of cells, pass incflow.Raster(array)"
 
 
 def has_vertex(edges: EdgeList, label: Hashable) -> bool:
@@ -63,7 +67,7 @@ def find_vertex(edges: EdgeList, label: Any, name: str) -> Any:
     """
     if edges.raster is not None:
         return find_cells(edges.raster, label, name)
-    if isinstance(label, Set) and not isinstance(label, Hashable):
+    if is_group(label):
         return set(find_vertices(edges, label, f"a member of {name}"))
     try:
         hash(label)
@@ -127,8 +131,7 @@ def vertices_near(edges: EdgeList, label: Any) -> list[Any]:
     if edges.u.dtype.kind != "i" or edges.v.dtype.kind != "i" or edges.aliases:
         others = [*edges.declared[:_MOST_COMPARED], *(edges.aliases or ())]
         return list(dict.fromkeys([*edges.u.tolist(), *edges.v.tolist(), *others]))
-    numbers = np.sort(np.concatenate([edges.u, edges.v]))
-    numbers = numbers[np.r_[True, numbers[1:] != numbers[:-1]][: len(numbers)]]
+    numbers = distinct(np.concatenate([edges.u, edges.v]))
     wanted = _spelled_integer(label) or 0
     middle = int(np.searchsorted(numbers, max(min(wanted, 2**62), -(2**62))))
     near = numbers[max(middle - 1000, 0) : middle + 1000]
@@ -153,6 +156,8 @@ def unknown_label(label: Any, known: Iterable[Hashable], name: str) -> ValueErro
     if all(isinstance(x, int) for x in labels):
         numbers: list[Any] = labels
         message += f" (its vertices are integers from {min(numbers)} to {max(numbers)})"
+        if is_cell(label, 2):
+            message += f". {FOR_CELLS}"
         near = [] if number is None else sorted(numbers, key=lambda x: abs(x - number))[:3]
     else:
         texts = {str(x).casefold(): x for x in labels}
@@ -160,6 +165,8 @@ def unknown_label(label: Any, known: Iterable[Hashable], name: str) -> ValueErro
         found = sorted(found, key=len)[:3]
         found += difflib.get_close_matches(text, list(texts)[:_MOST_COMPARED], 3, 0.5)
         near = [texts[x] for x in dict.fromkeys(found)][:3]
+    if isinstance(label, frozenset | tuple | range) and type(label) not in map(type, labels):
+        message += ". For a group or a region, give a set"
     if near:
         return ValueError(f"{message}. Did you mean {' or '.join(map(repr, near))}?")
     return ValueError(f"{message}. Its vertices include {', '.join(map(repr, labels[:5]))}")

@@ -21,7 +21,7 @@ from incflow.graphs.cells import AS_VALUE, COMMA, COMMA_OR_GROUP, INTEGER, TEXT,
 from incflow.graphs.convert import convert
 from incflow.graphs.faults import LineError
 from incflow.graphs.numbers import NumberReader
-from incflow.graphs.raster import Raster, is_nodata
+from incflow.graphs.raster import MEANINGS, Raster, is_nodata
 from incflow.io.esri_header import DEFAULT_NODATA, KEYS, NODATA, Header, read_header, to_float
 from incflow.io.lines import Lines
 from incflow.io.numbered import NOT_FOR_NUMBERED, check_complete, excess
@@ -33,6 +33,8 @@ _KIND = "raster (ESRI ASCII)"
 
 def read_esri(lines: Lines, options: Options) -> EdgeList:
     options.refuse(_KIND, "columns", "labels", "arcs", *NOT_FOR_NUMBERED)
+    if options.weight in MEANINGS:
+        raise ValueError(f"--weight names a column: for a raster, give --weights {options.weight}")
     if options.weight is not False:
         options.refuse(_KIND, "weight")
     header, values, places = read_cells(lines, options)

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from incflow._base.columns import distinct
 from incflow.edges import EdgeList, weights_of, with_weights
 from incflow.graphs.arcs import DirectedError, fold_arcs
 from incflow.graphs.assembly import edges_of
@@ -141,4 +142,4 @@ def _line_shape(header: re.Match[bytes]) -> tuple[int, int]:
 
 def _is_simple(edges: EdgeList) -> bool:
     pairs = edges.u << 32 | edges.v
-    return 0 < len(edges) == len(np.unique(pairs)) and not (edges.u == edges.v).any()
+    return 0 < len(edges) == len(distinct(pairs)) and not (edges.u == edges.v).any()

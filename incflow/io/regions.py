@@ -9,23 +9,18 @@ from numpy.typing import NDArray
 
 from incflow.graphs.cells import AS_VALUE
 from incflow.graphs.faults import LineError
-from incflow.graphs.names import plain
 from incflow.graphs.numbers import NumberReader
 from incflow.graphs.places import cell_at
 from incflow.graphs.raster import Cell, Raster
 from incflow.io.esri import read_cells
 from incflow.io.layout import Layout, find_layout
 from incflow.io.lines import Lines
-from incflow.io.opening import Source, open_lines
+from incflow.io.opening import Source
 from incflow.io.options import Options
 from incflow.io.rows import RowReader, fields_count
 from incflow.io.signatures import read_banner
+from incflow.io.vertex_cells import CellColumns, open_table
 
-_NAMES = (
-    {"id", "region", "node", "number"},
-    {"x", "lon", "long", "longitude", "east", "easting"},
-    {"y", "lat", "latitude", "north", "northing"},
-)
 _WHOLE = "a region's number must be a positive whole number"
 
 
@@ -40,9 +35,7 @@ def read_regions(
     if not isinstance(raster, Raster) or raster.values.ndim != 2:
         raise TypeError(f"raster is {raster!r}: it must be a Raster of 2 dimensions")
     options = Options(encoding=encoding, decimal=decimal)
-    with open_lines(path, options, live=False) as (lines, unpacker):
-        if unpacker.binary:
-            raise ValueError("regions must be an ESRI ASCII raster, or a table of text")
+    with open_table(path, options, "regions that are no ESRI ASCII raster") as lines:
         return regions_in(lines, raster, options)
 
 
@@ -98,7 +91,7 @@ def _from_points(lines: Lines, raster: Raster, options: Options) -> NDArray[np.f
     numbers = np.zeros(raster.shape)
     for line, number, x, y in zip(cells[0].lines.tolist(), ids, xs, ys, strict=True):
         if not 0 < number <= 2**53 or number != math.floor(number):
-            raise LineError(line, f"the first field is {number}: {_WHOLE}")
+            raise LineError(line, f"the region is {number}: {_WHOLE}")
         try:
             cell = cell_at(raster, x, y, f"region {number:.0f}")
         except (ValueError, OverflowError) as error:
@@ -112,12 +105,10 @@ def _from_points(lines: Lines, raster: Raster, options: Options) -> NDArray[np.f
 
 def _positions(layout: Layout) -> list[int] | None:
     """The columns of the number, x and y: the only three in that order, or as a header has them."""
-    words = [plain(name) for name in layout.names or ()]
-    number, x, y = (next((i for i, w in enumerate(words) if w in known), None) for known in _NAMES)
-    if x is not None and y is not None:
-        if layout.width == 3:
-            number = 3 - x - y
-        return None if number is None else [number, x, y]
-    if {"row", "col", "column"} & set(words):
+    names = layout.names or ()
+    if (columns := CellColumns.among(names)) is None:
+        return [0, 1, 2] if layout.width == 3 else None
+    if not columns.are_coordinates:
         raise ValueError("its header names rows and columns, but points are map coordinates")
-    return [0, 1, 2] if layout.width == 3 else None
+    number = columns.region(names)
+    return None if number is None else [number, columns.first, columns.second]

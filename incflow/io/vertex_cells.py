@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import re
 import unicodedata
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
+from incflow._base.columns import distinct
 from incflow.edges import EdgeList
 from incflow.graphs.faults import LineError
 from incflow.graphs.names import plain
@@ -20,8 +20,45 @@ from incflow.io.options import Options
 _SURE_NAME = re.compile(r"(focal)?(vertex|vertexes|vertices|nodes?)(ids?|names?|labels?|number)?")
 _LIKELY_NAME = re.compile(
     r"(bus|buse|station|site|terminal|junction|point|place|cell)?s?(id|name|label|number)?s?"
-    r"|rowcol(umn)?"
 )
+_EASTWARD = ("x", "lon", "long", "longitude", "east", "easting", "pointx", "xcoord")
+_NORTHWARD = ("y", "lat", "latitude", "north", "northing", "pointy", "ycoord")
+_ROWS, _COLUMNS = ("row", "rows"), ("column", "columns", "col", "cols")
+_REGION_NAMES = ("id", "region", "node", "number", "name", "site", "patch", "label")
+
+
+class CellColumns(NamedTuple):
+    """Where a table about a raster has x and y, or else the row and the column."""
+
+    first: int
+    second: int
+    are_coordinates: bool
+
+    @classmethod
+    def among(cls, names: Sequence[str]) -> CellColumns | None:
+        """Coordinates go first, since other programs may count cells from 1."""
+        for known in (_EASTWARD, _NORTHWARD), (_ROWS, _COLUMNS):
+            first, second = (_position(names, words) for words in known)
+            if first is not None and second is not None:
+                return cls(first, second, known[0] is _EASTWARD)
+        return None
+
+    def spell(self, first: str, second: str) -> str:
+        """The cell, as a terminal is typed."""
+        if self.are_coordinates:
+            return f"x={first},y={second}"
+        return f"{stream_label(first)},{stream_label(second)}"  # 2.0 is 2
+
+    def region(self, names: Sequence[str]) -> int | None:
+        """The column that names each row's region. Beside coordinates, any third one does."""
+        if self.are_coordinates and len(names) == 3:
+            return 3 - self.first - self.second
+        return _position(names, _REGION_NAMES)
+
+
+def _position(names: Sequence[str], words: Sequence[str]) -> int | None:
+    keys = [plain(name) for name in names]
+    return next((keys.index(word) for word in words if word in keys), None)
 
 
 def names_vertices(name: str, *, surely: bool = False) -> bool:
@@ -36,10 +73,11 @@ class KnownVertices:
 
     def __init__(self, edges: EdgeList | None, labels: str | None = None) -> None:
         self._edges, self._labels = edges, labels
+        self.are_cells = edges is not None and edges.raster is not None
         self._known: set[Hashable] = set()
         if edges is not None and edges.raster is None:
             for end in edges.u, edges.v:
-                self._known.update((end if end.dtype == object else np.unique(end)).tolist())
+                self._known.update((end if end.dtype == object else distinct(end)).tolist())
             if isinstance(edges.declared, list | tuple):
                 self._known.update(edges.declared)
 

@@ -5,10 +5,11 @@ One column has no shape to tell a delimiter or a header by, so the graph's verti
 
 from __future__ import annotations
 
+import itertools
 import re
 import sys
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 from incflow._core.io import split_rows
@@ -16,13 +17,14 @@ from incflow.edges import EdgeList
 from incflow.graphs.faults import LineError
 from incflow.graphs.names import INDEX_NAMES, find_column, plain
 from incflow.graphs.numbers import is_number
+from incflow.io.labels import stream_label
 from incflow.io.layout import decode_name
 from incflow.io.lines import Lines
 from incflow.io.opening import Source
 from incflow.io.options import Options
 from incflow.io.regions import regions_in
 from incflow.io.signatures import read_banner
-from incflow.io.vertex_cells import KnownVertices, names_vertices, open_table
+from incflow.io.vertex_cells import CellColumns, KnownVertices, names_vertices, open_table
 
 _SAMPLE_ROWS = 200
 _WHOLE_LINES = "\x1f"  # a delimiter that no list has
@@ -33,7 +35,7 @@ _WORD = re.compile(r"(?!(na|nan|null|none)$)[^\W\d]([^\W\d]|$)", re.IGNORECASE)
 
 
 class Listed(NamedTuple):
-    """`entries` are vertices, or sets of cells whose `names` are the regions' numbers."""
+    """`entries` are vertices, or sets of cells whose `names` are those of the regions."""
 
     names: list[Hashable]
     entries: list[Any]
@@ -55,6 +57,8 @@ def read_vertices(
     options = Options(**spelling)
     with open_table(path, options, "a list of vertices") as lines:
         is_raster = read_banner(lines).is_raster
+        if edges.raster is not None and not is_raster and (table := _cell_table(lines)):
+            return table.read(b"".join(lines), KnownVertices(edges), column)
         if edges.raster is not None and (is_raster or (column is None and _has_points(lines))):
             regions = regions_in(lines, edges.raster, options)
             return Listed(list(regions), list(regions.values()), "focal regions")
@@ -69,6 +73,61 @@ def _has_points(lines: Lines) -> bool:
     lines.sample(b"#%")
     counts = Counter(len(re.findall(rb"\d[\d.eE+-]*", row)) for row in lines.head().split(b"\n"))
     return sum(count for numbers, count in counts.items() if numbers > 2) > counts[2]
+
+
+class _CellTable(NamedTuple):
+    """A table whose header names the two columns that make up a raster's cell."""
+
+    header: _Row
+    delimiter: str
+    columns: CellColumns
+
+    def read(self, text: bytes, known: KnownVertices, wanted: str | None) -> Listed:
+        """Rows of one name are a region. Without a column of names, each row is a cell."""
+        names, (first, second, _) = self.header.texts, self.columns
+        region = self.columns.region(names)
+        if wanted is not None:
+            region = find_column(wanted, names, len(names), _OPTION)
+        cells: list[Hashable] = []
+        regions: dict[Hashable, set[Hashable]] = {}
+        for row in _rows(text, self.delimiter, sys.maxsize):
+            if row.line <= self.header.line or row.texts == names or not any(row.texts):
+                continue
+            place = self.columns.spell(row.cell(first), row.cell(second))
+            if _REMARK.match(row.texts[0]) and known.get(place) is None:
+                continue
+            if len(row.texts) > len(names) and any(row.texts[len(names) :]):
+                raise LineError(row.line, f"it has more fields than the header's {len(names)}")
+            cells.append(known.find(place, row.line))
+            if region is not None:
+                if not (name := row.cell(region)):
+                    raise LineError(row.line, f"column {region + 1} is empty, and so no name")
+                regions.setdefault(stream_label(name), set()).add(cells[-1])
+        description = f"cells by {names[first]} and {names[second]}"
+        if region is None:
+            return Listed(cells, cells, description)
+        description += f", named by column {names[region] or region + 1}"
+        return Listed(list(regions), list(regions.values()), description)
+
+
+def _cell_table(lines: Lines) -> _CellTable | None:
+    """Its header may follow titles, or be a comment, but has a row of numbers below it."""
+    lines.sample(b"#%")
+    top = b"\n".join(lines.head().split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]) + b"\n"
+    bare = re.sub(rb"(?m)^[#%]+ *", b"", top)
+    for delimiter in "\t;,| ":
+        rows = _rows(bare, delimiter, _SAMPLE_ROWS)
+        for header, below in itertools.pairwise(row for row in rows if any(row.texts)):
+            columns = CellColumns.among(header.texts)
+            is_prose = delimiter == " " and len(header.texts) > len(below.texts)
+            if columns and not is_prose and is_number(below.cell(columns.first).encode()):
+                return _CellTable(header, delimiter, columns)
+    return None
+
+
+def _rows(text: bytes, delimiter: str, most: int) -> Iterator[_Row]:
+    for line, fields in split_rows(text, 1, delimiter, "", most):
+        yield _Row(line, list(map(decode_name, fields)))
 
 
 class _List:
@@ -110,11 +169,9 @@ class _List:
 
     def _split(self, delimiter: str, most: int) -> list[_Row]:
         """The first rows. What looks like a comment is one, unless it names a vertex."""
-        split = split_rows(self._text, 1, delimiter, "", most)
-        rows = (_Row(line, list(map(decode_name, fields))) for line, fields in split)
         return [
             row
-            for row in rows
+            for row in _rows(self._text, delimiter, most)
             if any(row.texts)
             and (not _REMARK.match(first := row.texts[0]) or self._is_vertex(first))
         ]

@@ -18,7 +18,8 @@ from incflow.io.lines import Lines
 from incflow.io.opening import Source
 from incflow.io.options import Options
 from incflow.io.rows import RowReader, fields_count
-from incflow.io.vertex_cells import KnownVertices, names_vertices, open_table
+from incflow.io.signatures import read_banner
+from incflow.io.vertex_cells import CellColumns, KnownVertices, names_vertices, open_table
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class VertexTable:
     ) -> None:
         self._lines, self._options, self._known, self._quantity = lines, options, known, quantity
         self._layout = self._find_layout()
+        self._cell = CellColumns.among(self._layout.names or ()) if known.are_cells else None
         self._vertex, self._value = self._find_columns()
 
     def read(self, role: int) -> tuple[list[Hashable], Cells, NumberReader]:
@@ -57,23 +59,24 @@ class VertexTable:
         lines, layout = self._lines, self._layout
         self._check_top()
         lines.skip_through(layout.rows[0][0] - 1)
+        parts = [self._vertex] if self._cell is None else [self._cell.first, self._cell.second]
         table = RowReader(
             lines,
-            [(self._vertex, AS_LABEL), (self._value, role)],
-            (max(self._vertex, self._value) + 1, layout.width),
+            [*((position, AS_LABEL) for position in parts), (self._value, role)],
+            (max(*parts, self._value) + 1, layout.width),
             delimiter=layout.delimiter,
             comments=layout.comments,
             keep=lambda text: self._known.get(self._fields(text)[0]) is not None,
         )
-        vertices, cells = table.read()
+        *vertices, cells = table.read()
         for line, text in table.comments:
             raise self._left_out(line, text)
-        if (is_empty := vertices.holding(vertices.texts.find(b""))).any():
-            raise vertices.fault(is_empty.argmax(), "the vertex is missing")
-        reader = LabelReader(
-            "text", layout.delimiter, (self._vertex,), layout.width, strict=lines.is_strict
-        )
-        (texts,) = reader.read([vertices])
+        for part in vertices:
+            if (is_empty := part.holding(part.texts.find(b""))).any():
+                raise part.fault(is_empty.argmax(), "the vertex is missing")
+        reader = LabelReader("text", layout.delimiter, parts, layout.width, strict=lines.is_strict)
+        columns = reader.read(vertices)
+        texts = columns[0] if self._cell is None else map(self._cell.spell, *columns)
         labels: dict[Hashable, None] = {}
         for text, line in zip(texts, cells.lines.tolist(), strict=True):
             if (label := self._known.find(text, line)) in labels:
@@ -85,6 +88,8 @@ class VertexTable:
     def _find_layout(self) -> Layout:
         """Its complaints are about edges, and are put in this table's terms."""
         self._lines.sample(b"#%")  # a fault of the text itself keeps its message
+        if self._known.are_cells and read_banner(self._lines).is_raster:
+            raise ValueError(f"it is a raster: {self._cell_advice}")
         try:
             return find_layout(self._lines, self._options, ())
         except LineError as error:
@@ -97,25 +102,37 @@ class VertexTable:
     def _row_name(self) -> str:
         return f"a vertex and its {self._quantity.name}"
 
+    @property
+    def _cell_advice(self) -> str:
+        name = self._quantity.name
+        return f"give a table with the header row,column,{name} or x,y,{name}"
+
     def _find_columns(self) -> tuple[int, int]:
         """Among more than two, the header must tell them."""
         layout, names = self._layout, self._layout.names or []
         values = [i for i, name in enumerate(names) if self._quantity.is_called(name)]
         others = [i for i, x in enumerate(names) if i not in values and plain(x) not in INDEX_NAMES]
         sure = [i for i in others if names_vertices(names[i], surely=True)]
+        if self._cell is not None:
+            values = values or [i for i in others if i not in (self._cell.first, self._cell.second)]
+        if self._cell is not None and len(values) == 1:
+            return self._cell.first, values[0]
         if len(values) == 1:
             found = sure or [i for i in others if self._holds_vertices(i)]
             found = found or [i for i in others if names_vertices(names[i])]
             if len(found) == 1:
                 return found[0], values[0]
-        if layout.width == 2:
+        if layout.width == 2 and self._cell is None:
             return (1, 0) if sure == [1] else (0, 1)
         line, fields = layout.rows[0]
         line, count = layout.header_line or line, layout.header_width or len(fields)
+        advice = f"A header can name two of them vertex and {self._quantity.name}"
+        if self._known.are_cells:
+            advice = f"For a raster, {self._cell_advice}"
         raise LineError(
             line,
             f"{shown(' '.join(names) if names else b' '.join(fields))} has {fields_count(count)}, "
-            f"not {self._row_name}. A header can name two of them vertex and {self._quantity.name}",
+            f"not {self._row_name}. {advice}",
         )
 
     def _holds_vertices(self, position: int) -> bool:
@@ -125,8 +142,10 @@ class VertexTable:
     def _fields(self, text: bytes) -> list[str]:
         """The vertex's and the number's, and then one for each further field of the row."""
         fields = self._layout.fields(text)
-        chosen = ("".join(fields[i : i + 1]) for i in (self._vertex, self._value))
-        return [*chosen, *fields[self._layout.width :]]
+        vertex, value = ("".join(fields[i : i + 1]) for i in (self._vertex, self._value))
+        if (cell := self._cell) is not None:
+            vertex = cell.spell(vertex, "".join(fields[cell.second : cell.second + 1]))
+        return [vertex, value, *fields[self._layout.width :]]
 
     def _check_top(self) -> None:
         """A first row with a faulty number must not pass for a header or a title."""

@@ -214,7 +214,7 @@ def test_a_map_keeps_narrow_passages_and_marks_its_terminals(figure):
     ax = figure.axes[0]
     assert ax.images[0].get_array()[0].max() == ax.images[0].norm.vmax == 1
     assert ax.lines[0].get_xydata().tolist() == [pytest.approx([0.5, 99.5])]
-    assert len(ax.collections[0].get_segments()) + len(ax.collections[1].get_segments()) == 6
+    assert np.argwhere(~ax.images[2].get_array().mask).tolist() == [[99, 699]]
 
 
 @pytest.mark.parametrize("others", [0, 1e-9, math.inf])

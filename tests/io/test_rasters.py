@@ -282,3 +282,23 @@ def test_stored_rasters_open():
             assert effective_resistance(graph, (0, 0), (1, 2)).value == pytest.approx(12)
     with pytest.raises(ValueError, match="upgrade incflow"):
         raster.__setstate__(raster.__getstate__() | {"version": 2})
+
+
+@pytest.mark.parametrize("code", [1e20, 2**31 - 1, 2**32 - 1, -99999999, 0.1])
+def test_a_code_for_no_data_survives_single_precision(code):
+    cells = np.array([[1, code, abs(code) * 1.01]], np.float32)
+    assert np.isnan(Raster(cells, nodata=code).values).tolist() == [[False, True, False]]
+
+
+def test_layers_in_a_list_keep_their_masks():
+    layer = np.ma.masked_equal([[1, 255], [1, 1]], 255)
+    values = Raster([layer, layer.data]).values
+    assert np.argwhere(np.isnan(values)).tolist() == [[0, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    "cells", [np.ones((5, 5)), np.ones((3, 4, 5)), np.ma.masked_equal(np.eye(4, 6), 1)]
+)
+def test_a_bare_array_of_cells_points_to_raster(cells):
+    with pytest.raises(ValueError, match=r"incflow\.Raster"):
+        incflow.max_flow(cells, (0, 0), (2, 2))
