@@ -14,6 +14,7 @@ from incflow.cli.options import READING, add_commands
 
 _INPUTS = ("file", "demand", "vertex_capacity", "vertices", "regions")
 _OUTPUTS = ("certificate", "flow", "vertex_flow", "potentials", "cut", "trace", "output", "plot")
+PICTURE_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "webp", "tif", "tiff")
 
 # Abbreviations that keep their meaning, though other options start the same way.
 _SHORT_FORMS = {
@@ -42,7 +43,10 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"incflow {__version__}")
     add_commands(parser.add_subparsers(dest="command", required=True, metavar="COMMAND"))
-    options = parser.parse_args(_spelled_out(sys.argv[1:] if arguments is None else arguments))
+    words = _spelled_out(sys.argv[1:] if arguments is None else arguments)
+    options, rest = parser.parse_known_args(words)
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}{_hint(options, rest[0])}")
     for name, path in (input_paths(options) | output_paths(options)).items():
         setattr(options, name, os.path.expanduser(path))  # a shell leaves --flow=~/f.csv alone
     piped = [flag(name) for name, path in input_paths(options).items() if path == "-"]
@@ -79,6 +83,28 @@ def departure_option(options: argparse.Namespace) -> str | None:
     return next((f"--{x}" for x in ("window", "until") if vars(options).get(x) is not None), None)
 
 
+def joins_late(options: argparse.Namespace) -> bool:
+    """Whether the reader leaves the directions apart, because rows leave before they are joined."""
+    return options.arcs is not None and departure_option(options) is not None
+
+
+def ending(path: str) -> str:
+    """Of a file's name, in lower case and without the dot."""
+    return os.path.splitext(path)[1].lower().removeprefix(".")
+
+
+def _hint(options: argparse.Namespace, word: str) -> str:
+    """What a word that is left over may have meant."""
+    if options.command == "pairs" and word.partition("=")[0] in ("--source", "--sink"):
+        return ". Name the vertices of the matrix with --vertex or --vertices"
+    if options.command == "verify" or word.startswith("-"):
+        return ""
+    return (
+        ". An option takes one value: repeat it for more vertices, put a label with spaces in "
+        "quotes, and write a raster's cell as ROW,COLUMN"
+    )
+
+
 def _spelled_out(arguments: Sequence[str]) -> list[str]:
     """Expands short forms, and joins `--threshold -1e9`: argparse takes `-1e9` for an option."""
     short = _SHORT_FORMS.get(arguments[0], {}) if arguments else {}
@@ -93,9 +119,10 @@ def _spelled_out(arguments: Sequence[str]) -> list[str]:
 
 
 def _check_problem(options: argparse.Namespace) -> None:
-    """Also sets `options.problem`."""
+    """Also sets `options.problem`, and whether that `is_assumed`."""
     if options.command != "pairs":
         options.problem = options.command
+    options.is_assumed = not (options.problem or options.weights)
     options.problem = options.problem or ("resistance" if options.weights else "maxflow")
     if options.problem != "maxflow" and options.directed:
         raise ValueError(
@@ -123,6 +150,10 @@ def _check_method(options: argparse.Namespace) -> None:
 
 
 def _check_pairs(options: argparse.Namespace) -> None:
+    if "," in (options.vertices or "") and not os.path.exists(options.vertices):
+        options.vertex, options.vertices = options.vertex + options.vertices.split(","), None
+    if options.plot is None and ending(options.output or "") in PICTURE_FORMATS:
+        options.plot, options.output = options.output, None
     if options.vertex_column is not None and options.vertices is None:
         raise ValueError("--vertex-column needs --vertices FILE")
     if options.vertices is not None and (options.vertex or options.regions is not None):

@@ -15,7 +15,7 @@ from incflow._streams.network import Steps
 from incflow._streams.rows import Rows
 from incflow._streams.window import PIECE
 from incflow.certificate import Certificate
-from incflow.cli.arguments import departure_option, reading_options
+from incflow.cli.arguments import joins_late, reading_options
 from incflow.cli.console import log, progress
 from incflow.cli.files import check_paths, writing
 from incflow.cli.outputs import Outputs
@@ -61,7 +61,7 @@ def check(options: Namespace) -> None:
 def _solve_file(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Report:
     started = time.perf_counter()
     with progress("reading"):
-        reader = read_rows if _joins_late(options) else read_edges
+        reader = read_rows if joins_late(options) else read_edges
         edges = reader(options.file, **reading_options(options))
     return _solve_whole(options, edges, lifetime, outputs, started)
 
@@ -91,7 +91,7 @@ def _follow_pipe(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Re
     if sys.stdin.isatty():
         log("reading edges from the keyboard; Ctrl-D ends")
     started = time.perf_counter()
-    reader = stream_rows if _joins_late(options) else stream_edges
+    reader = stream_rows if joins_late(options) else stream_edges
     batches: Iterator[EdgeList] = reader(sys.stdin.buffer, **reading_options(options))
     first = next(batches, None)
     if first is None:
@@ -111,11 +111,6 @@ def _follow_pipe(options: Namespace, lifetime: Lifetime, outputs: Outputs) -> Re
     problem.finish()
     log(f"solved in {seconds:.2f} s")
     return report
-
-
-def _joins_late(options: Namespace) -> bool:
-    """Whether the directions are joined only here, because rows leave before that."""
-    return options.arcs is not None and departure_option(options) is not None
 
 
 def _begin(

@@ -13,16 +13,17 @@ from typing import TYPE_CHECKING
 
 from incflow._base.files import atomic_write, is_stream
 from incflow._plot import FIGURE, require_matplotlib
-from incflow.cli.arguments import flag, input_paths, output_paths
+from incflow.cli.arguments import PICTURE_FORMATS, ending, flag, input_paths, output_paths
 from incflow.cli.console import progress
+from incflow.errors import warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PICTURE_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "webp", "tif", "tiff")
+_NO_CSV = (*PICTURE_FORMATS, "asc", "gz", "zip", "json", "xlsx", "xls", "parquet", "npy", "npz")
 _IF_MISSING = {
     "vertex_capacity": "it is neither a number nor a file",
-    "vertices": "there is no such file. To name vertices here, repeat --vertex",
+    "vertices": "there is no such file. To name vertices here, put commas between them",
 }
 
 
@@ -41,6 +42,12 @@ def check_paths(options: Namespace) -> None:
     if options.plot is not None:
         _picture_format(options.plot)
         require_matplotlib()
+
+
+def check_table_name(name: str, path: str, advice: str = "") -> None:
+    """Warns if the option `name` is to write CSV under the name of another format."""
+    if ending(path) in _NO_CSV:
+        warn(f"{flag(name)} writes {path} as plain CSV, whatever its name: end it in .csv{advice}")
 
 
 @contextmanager
@@ -93,9 +100,7 @@ def _is_same_file(first: str, second: str) -> bool:
 
 
 def _picture_format(path: str) -> str:
-    ending = Path(path).suffix.lower().removeprefix(".") or "png"
-    if ending not in _PICTURE_FORMATS:
-        raise ValueError(
-            f"--plot {path}: the name must end in one of {', '.join(_PICTURE_FORMATS)}"
-        )
-    return ending
+    kind = ending(path) or "png"
+    if kind not in PICTURE_FORMATS:
+        raise ValueError(f"--plot {path}: the name must end in one of {', '.join(PICTURE_FORMATS)}")
+    return kind

@@ -49,8 +49,8 @@ class Matrix:
     def print_csv(self) -> None:
         _print(self._lines())
 
-    def print_json(self, edges: int) -> None:
-        _print(self._json_parts(edges))
+    def print_json(self, size: dict[str, int]) -> None:
+        _print(self._json_parts(size))
 
     def _lines(self) -> Iterator[str]:
         labels = list(map(label_cell, self.names))
@@ -58,9 +58,9 @@ class Matrix:
         for label, cells in zip(labels, self._rows(self._bound), strict=True):
             yield f"{label},{','.join(map(str, cells))}\n"
 
-    def _json_parts(self, edges: int) -> Iterator[str]:
+    def _json_parts(self, size: dict[str, int]) -> Iterator[str]:
         pairs = self._pairs
-        head = {"problem": pairs.problem, "directed": pairs.directed, "edges": edges}
+        head = {"problem": pairs.problem, "directed": pairs.directed} | size
         yield json.dumps(head | {"vertices": list(self.names)}, allow_nan=False, default=str)[:-1]
         for bound in None, "lower", "upper":
             yield f', "{bound or "value"}": ['

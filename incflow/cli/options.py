@@ -128,7 +128,7 @@ def _add_pairs(commands: Any) -> None:
     )
     problem.add_argument(
         "--vertices",
-        metavar="FILE",
+        metavar="FILE|A,B,...",
         help="a list or table of vertices, or a raster's focal regions",
     )
     problem.add_argument(
@@ -141,8 +141,12 @@ def _add_pairs(commands: Any) -> None:
         type=number(float, 0),
         help="for a resistance: keep upper <= (1 + E) * lower (default 1e-9); flows are exact",
     )
+    _add_departures(problem)
     results.add_argument(
-        "-o", "--output", metavar="OUT.csv", help="write the matrix here, not to standard output"
+        "-o",
+        "--output",
+        metavar="OUT.csv",
+        help="write the matrix here, not to standard output; OUT.png is as --plot",
     )
     results.add_argument(
         "--bound", choices=("lower", "upper"), help="fill the matrix with this bound, in full"
@@ -174,8 +178,9 @@ def _add_graph_command(commands: Any, name: str, summary: str) -> tuple[Any, Any
         reading.add_argument("--" + option.replace("_", "-"), default=None, **settings)
     raster = parser.add_argument_group("reading a raster")
     if name in ("resistance", "pairs"):
-        group, meaning = problem, "what the weights or a raster's cells are (default conductance, "
-        meaning += "unless a header names a resistance; for a raster, resistance)"
+        group, meaning = problem, "what the weights or a raster's cells are (for a resistance, "
+        meaning += "weights default to conductance unless their header says otherwise, and cells "
+        meaning += "to resistance)"
     else:
         group, meaning = raster, "what the cells are; a capacity is a conductance (the default)"
     group.add_argument("--weights", choices=_MEANINGS, help=meaning)

@@ -14,7 +14,7 @@ from incflow._plot import Band, draw, draw_map
 from incflow._streams.network import Steps
 from incflow._streams.rows import Rows
 from incflow.cli.arguments import flag, output_paths
-from incflow.cli.files import picture
+from incflow.cli.files import check_table_name, picture
 from incflow.cli.history import Sketch, Spool
 from incflow.cli.problems import Problem
 from incflow.cli.results import cut_tables, flow_table, vertex_table
@@ -46,10 +46,14 @@ class Outputs:
         """A raster's picture is a map. Raises ValueError if any other input is to give one."""
         if edges.raster is not None:
             self._sketch = None
-            return
-        for name in "vertex_flow", "potentials":
-            if _names_a_map(path := self._paths.get(name, "")):
+        for name, path in self._paths.items():
+            if name in _TABLES and edges.raster is not None:
+                if not _names_a_map(path):
+                    check_table_name(name, path, ", or in .asc for a map")
+            elif name in ("vertex_flow", "potentials") and _names_a_map(path):
                 raise ValueError(f"{flag(name)} {path} would be a map, but the input is no raster")
+            elif name in (*_TABLES, "trace"):
+                check_table_name(name, path)
 
     def record(self, rows: Rows, steps: Steps) -> None:
         """Keeps what the trace and the picture will need of the next edges."""

@@ -113,3 +113,49 @@ def test_too_many_vertices_are_refused_and_the_old_file_stays(run):
 def test_the_list_may_be_piped_in(run):
     command = "pairs payments.csv --columns 1,2,3 --vertices - --vertex-column who --json"
     assert run(command, pipe="who\nzoe\nalice\n").json["value"] == [["inf", 1220], [1220, "inf"]]
+
+
+@pytest.mark.parametrize(
+    ("problem", "options"),
+    [
+        ("maxflow", "--until until"),
+        ("maxflow", "--window 9 --directed"),
+        ("maxflow", "--time time --window 12 --until until --arcs min"),
+        ("resistance", "--time time --window 12 --arcs sum --weights resistance"),
+        ("resistance", "--time time --until until --arcs max"),
+    ],
+)
+def test_edges_leave_as_for_one_pair(run, problem, options):
+    pick, lines = random.Random(5), ["source,target,weight,time,until", "gone,0,1,0,1"]
+    for time in range(1, 40):
+        u, v = pick.sample(range(3), 2)
+        until = pick.choice(["", time, 39, time + 20])
+        lines.append(f"{u},{v},{pick.randint(1, 99) / 10},{time},{until}")
+    command = f"pairs edges.csv --problem {problem} --vertices 0,1,gone {options} --json"
+    result = run(command, edges="\n".join(lines)).json
+    for column, sink in (1, "1"), (2, "gone"):
+        one = run(f"{problem} edges.csv --source 0 --sink {sink} {options} --json").json
+        assert float(result["value"][0][column]) == pytest.approx(float(one["value"]), rel=3e-9)
+    assert 0 < result["present"] < result["edges"] == 40
+
+
+def test_dates_leave_too_and_an_unused_column_is_named(run):
+    edges = "from,to,capacity,day,expires\na,b,1,2024-01-01,2024-02-01\na,b,2,2024-02-01,\n"
+    result = run("pairs edges.csv --time day", edges=edges)
+    assert "a,inf,3" in result.out
+    assert "none leaves without --until expires" in result.err
+    assert "a,inf,2" in run("pairs edges.csv --time day --until expires").out
+
+
+def test_what_is_assumed_of_the_weights_is_said(run):
+    result = run("pairs edges.csv", edges="from,to,resistance\na,b,2\n")
+    assert "warning: the matrix holds maximum flows" in result.err
+    assert "warning" not in run("pairs edges.csv --problem maxflow").err
+    assert "--problem resistance" in run("pairs edges.csv", edges="a,b,2\n").err
+    assert "--weights resistance" in run("pairs edges.csv --problem resistance").err
+
+
+def test_a_file_is_what_its_name_says_or_draws_a_warning(run):
+    run("pairs edges.csv -o m.svg", edges="a,b,2\n")
+    assert "<svg" in Path("m.svg").read_text()
+    assert "writes m.xlsx as plain CSV" in run("pairs edges.csv -o m.xlsx").err

@@ -114,3 +114,41 @@ def test_a_cell_in_the_first_column_is_no_region(run):
 )
 def test_bad_terminals(run, options, reason):
     assert reason in run(f"resistance {LAND} {options}", status=2).err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("table", "names"),
+    [
+        ("col,row\n1,0\n3,2\n", [[0, 1], [2, 3]]),
+        ("row column flow\n0 1 0.5\n# far\n2 3 0.1\n", [[0, 1], [2, 3]]),
+        ("Sites\n# col row\n1.0e+00 0.0e+00\n3.0 2.0\n", [[0, 1], [2, 3]]),
+        ("# not x and y but cells\n0 1\n2 3\n", [[0, 1], [2, 3]]),
+        ("lat\tlon\n225\t115\n205\t135\n", [[0, 1], [2, 3]]),
+        ('"site";"X";"Y"\r\n"Oak wood";115,5;225\r\n#2;135;205\r\n', ["Oak wood", "#2"]),
+        ("x,y,row,col,id\n115,225,1,2,5\n135,205,3,4,0\n", [5, 0]),
+    ],
+)
+def test_a_header_says_which_columns_make_a_cell(run, table, names):
+    result = run(f"pairs {LAND} --vertices - --json", pipe=table).json
+    assert result["vertices"] == names
+    assert result["value"][0][1] == pytest.approx(potentials([(0, 1)], [(2, 3)])[0, 1], rel=2e-9)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "row,column,capacity\n0,1,0.5\n2,1,0.25\n",
+        "col;row;most\n1;0;0,5\n1;2;0,25\n",
+        "name x y limit\nA 115.5 225 0.5\nB 115 205 0.25\n",
+    ],
+)
+def test_capacities_of_cells(run, table):
+    command = f"maxflow {LAND} --neighbours 4 --source 0,0 --sink 2,3 --json --vertex-capacity -"
+    command = command.replace("resistance", "conductance")
+    assert run(command, pipe=table).json["value"] == 0.75
+
+
+def test_no_other_format_passes_for_a_map(run):
+    command = f"maxflow {LAND} --source 0,0 --sink 2,3"
+    assert "or in .asc for a map" in run(f"{command} --flow f.tif").err
+    assert "row,column,capacity" in run(f"{command} --vertex-capacity land.asc", status=2).err
