@@ -9,16 +9,16 @@ import sys
 
 import numpy as np
 
-import incflow
 from bench.peak_memory import _status
 from bench.report import timed
+from incflow import pairwise
 
 
 def main() -> None:
     with np.load(sys.argv[1]) as saved:
         graph, vertices = tuple(saved["graph"]), saved["vertices"].tolist()
     before = _status("VmRSS")
-    seconds, pairs = timed(lambda: incflow.pairwise(graph, vertices, problem="resistance"), 1)
+    seconds, pairs = timed(lambda: pairwise(graph, vertices, problem="resistance"), 1)
     print(seconds, _status("VmHWM") - before)
     np.save(sys.argv[2], [pairs.lower, pairs.upper])
 
