@@ -77,7 +77,9 @@ def replay(
     kind, lifetime = pair_question(problem), Lifetime(window)
     check_executor(executor)
     _check_parts(parts)
-    edges = edges_for(graph, problem, weight=weight, directed=directed, weights=weights)
+    edges = edges_for(
+        graph, problem, weight=weight, directed=directed, weights=weights, can_leave=True
+    )
     limits = vertex_capacities_for(graph, edges, vertex_capacity, problem)
     recording = Recording(edges, kind.about(edges, eps=eps, threshold=threshold), lifetime, limits)
     question, rows = recording.question(source, sink), recording.rows

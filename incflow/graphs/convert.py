@@ -82,15 +82,21 @@ def edges_for(
     weight: Any = None,
     directed: bool | None = None,
     weights: str | None = None,
+    can_leave: bool = False,
 ) -> EdgeList:
     """The edges of `graph` as "maxflow", "resistance" or "pnorm" takes them.
 
     The result says whether it is `directed`. Its `capacity`, `reverse_capacity` and `conductance`
-    are the columns for a tracker.
+    are the columns for a tracker. `can_leave` says that the caller heeds their `until`.
     """
-    return convert(
-        graph, Request(problem=problem, weight=weight, directed=directed, weights=weights)
-    )
+    request = Request(problem=problem, weight=weight, directed=directed, weights=weights)
+    edges = convert(graph, request)
+    if edges.until is not None and not can_leave:
+        warn(
+            "the edges have times to leave, but this call counts every edge: replay heeds until, "
+            "and read_edges or as_edges without until= confirms the whole graph"
+        )
+    return edges
 
 
 def convert(graph: Any, request: Request) -> EdgeList:

@@ -47,7 +47,9 @@ def track_pairs(
     """
     kind = pair_question(problem)
     check_executor(executor)
-    edges = edges_for(graph, problem, weight=weight, directed=directed, weights=weights)
+    edges = edges_for(
+        graph, problem, weight=weight, directed=directed, weights=weights, can_leave=True
+    )
     model = kind.about(edges, source=0, sink=1, eps=eps)
     model.start()  # a bad eps is no pair's fault
     limits = vertex_capacities_for(graph, edges, vertex_capacity, problem)

@@ -158,3 +158,10 @@ def test_times_out_of_order_are_refused():
     edges = incflow.EdgeList(*random_graph(2, 3), np.array([1, 3, 2]))
     with pytest.raises(ValueError, match="ascending"):
         replay(edges, 0, 1, window=1)
+
+
+@pytest.mark.parametrize("solve", [incflow.max_flow, incflow.effective_resistance])
+def test_one_solve_says_that_no_edge_leaves(solve):
+    edges = edge_list([(0, 1, 1, 0, 1), (1, 2, 1, 5, 9)])
+    with pytest.warns(incflow.InputWarning, match="counts every edge"):
+        assert solve(edges, 0, 1).value == pytest.approx(1)
