@@ -32,18 +32,6 @@ std::vector<maxflow::Capacity> to_capacities(const Array<std::int64_t>& rows) {
   return capacities;
 }
 
-// Group i has the members from ends[i - 1] to ends[i].
-std::vector<pairs::Group> to_groups(std::span<const pairs::Node> members,
-                                    std::span<const std::int64_t> ends) {
-  std::vector<pairs::Group> groups;
-  auto first = members.begin();
-  for (const std::int64_t end : ends) {
-    groups.emplace_back(first, members.begin() + end);
-    first = members.begin() + end;
-  }
-  return groups;
-}
-
 // Without `group_ends`, the cut tree of `members`. Else the matrix of those groups.
 Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
             const Array<std::int64_t>& forth, const Array<std::int64_t>& back,
@@ -57,20 +45,19 @@ Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
     Core core{{edges, interrupt}, nullptr};
     const maxflow::Scale& scale = core.measure.scale;
     const pairs::Layout layout(edges, interrupt);
-    for (pairs::Node& node : nodes) node = layout.node[node];
-    const auto make = [&]<class Int>(const Int& /*zero*/) {
-      if (scale.sum_bits > kValueBits<Int>) return false;
-      pairs::Network<Int> net(edges, layout, scale, interrupt);
-      if (ends.empty()) {
-        core.job = std::make_unique<pairs::CutTree<Int>>(std::move(net), core.measure, nodes);
-      } else {
-        core.job = std::make_unique<pairs::FlowMatrix<Int>>(std::move(net), core.measure,
-                                                            to_groups(nodes, ends), home.empty());
-      }
-      return true;
-    };
-    static_cast<void>(make(std::int64_t{0}) || make(Int128{0}) || make(WideInt<4>{0}) ||
-                      make(maxflow::Big{0}));
+    const auto arithmetic =
+        pairs::Arithmetic::narrowest<std::int64_t, Int128, WideInt<4>, WideInt<8>, WideInt<18>,
+                                     maxflow::Big>(scale);
+    pairs::Network net(edges, layout, scale, arithmetic.width, interrupt);
+    if (ends.empty()) {
+      for (pairs::Node& node : nodes) node = layout.node[node];
+      core.job = std::make_unique<pairs::CutTree>(std::move(net), core.measure, arithmetic, nodes,
+                                                  interrupt);
+    } else {
+      core.job = std::make_unique<pairs::FlowMatrix>(std::move(net), core.measure, arithmetic,
+                                                     layout.groups_of(nodes, ends), home.empty(),
+                                                     interrupt);
+    }
     return core;
   });
 }

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._base.checks import INT64_MAX
 from incflow._base.stopping import checkpoint
 from incflow._core.maxflow import Core
 from incflow._core.pairs import Job, row_of
@@ -49,6 +48,8 @@ class Flows:
         self._back = Column(ABSENT)
         if (reverse := edges.reverse_capacity) is not None:
             self._back = encoder.column(check_capacities(reverse, "reverse"), "reverse")
+            if all(map(np.array_equal, self._forth, self._back)):  # then a cut tree serves
+                self._back = Column(ABSENT)
 
     def tree(self, terminals: Ids, report: Callable[[float], object]) -> tuple[Ids, Values]:
         """The edges of their cut tree from the widest down: rows of two positions, and values."""
@@ -91,15 +92,11 @@ class Flows:
         return numbers, Values(lower, upper, job.is_whole)
 
     def _fill(self, job: Job, slot: int) -> None:
-        if job.search(slot, _QUICK_STEPS + _STEPS_PER_EDGE * len(self._u)):
-            return
-        if (side := self._solve(*job.question(slot))) is not None:
-            job.supply(slot, side)
-        else:
-            job.search(slot, INT64_MAX)
+        if not job.search(slot, _QUICK_STEPS + _STEPS_PER_EDGE * len(self._u)):
+            job.supply(slot, self._solve(*job.question(slot)))
 
-    def _solve(self, sources: Ids, sinks: Ids, is_reversed: bool) -> NDArray[np.bool_] | None:
-        """The main solver's smallest source side. None if the flow is infinite: it has no side."""
+    def _solve(self, sources: Ids, sinks: Ids, is_reversed: bool) -> NDArray[np.bool_]:
+        """The main solver's smallest source side, as a mask. Is empty if the flow is infinite."""
         terminals = np.concatenate([sources, sinks])
         number = np.empty(self._count, np.int32)
         order = np.concatenate([terminals, np.delete(np.arange(self._count), terminals)])
@@ -108,7 +105,7 @@ class Flows:
         core = Core(len(sources), len(sinks), 0, None, "auto", 0, False)
         core.add_many(number[u], number[v], [*self._forth, *self._back])
         if core.lower == math.inf:
-            return None
+            return np.empty(0, np.bool_)
         side = core.cut()[0]
         return np.pad(side, (0, self._count - len(side)))[number]
 

@@ -22,6 +22,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/pairs/contraction.hpp"
+#include "incflow/pairs/counts.hpp"
 #include "incflow/pairs/job.hpp"
 #include "incflow/pairs/measure.hpp"
 #include "incflow/pairs/network.hpp"
@@ -31,17 +32,25 @@ namespace incflow::pairs {
 
 // The result lists the tree's edges from the widest down. Its numbers are the two ends of each, as
 // positions in `terminals`.
-template <class Int>
-class CutTree final : public JobIn<Int> {
+class CutTree final : public Job {
  public:
-  // Requires at least one terminal, and that they differ.
-  CutTree(Network<Int> net, const Measure& measure, std::span<const Node> terminals)
-      : JobIn<Int>({}, measure), rank_(net.slices.size(), kNone) {
-    std::vector<int> classes;
-    for (const Node v : terminals) classes.push_back(size_class(net.total(net.capacity, v)));
-    order_ = strongest_first(classes);
-    for (std::int32_t i = 0; i < std::ssize(order_); ++i) {
-      rank_[net.vertex[terminals[order_[i]]]] = i;
+  // Requires at least one terminal, and that each edge is the same both ways.
+  CutTree(Network net, const Measure& measure, Arithmetic arithmetic,
+          std::span<const Node> terminals, Interrupt& interrupt)
+      : Job(Network(arithmetic.width), measure, arithmetic),
+        rank_(net.slices.size(), kNone),
+        values_(arithmetic.width) {
+    const std::vector<int> by_node = net.size_classes(net.capacity, interrupt);
+    std::vector<int> classes(terminals.size());
+    for (std::size_t i = 0; i < classes.size(); ++i) classes[i] = by_node[terminals[i]];
+    for (const std::int32_t position : strongest_first(classes)) {
+      if (std::int32_t& place = rank_[net.vertex[terminals[position]]]; place == kNone) {
+        place = static_cast<std::int32_t>(order_.size());
+        order_.push_back(position);
+      } else {
+        twins_.push_back(position);
+        twins_.push_back(order_[place]);
+      }
     }
     std::vector<End> ends(net.slices.size(), kNone);
     pending_.push_back({std::move(net), std::move(ends), terminals[order_[0]]});
@@ -51,27 +60,25 @@ class CutTree final : public JobIn<Int> {
     return static_cast<double>(values_.size() + 1) / static_cast<double>(order_.size());
   }
 
-  Job::Result take_result(Interrupt& interrupt) override {
+  Result take_result(Interrupt& interrupt) override {
     const auto edges = sorted_numbers(values_.size(), [&](auto a, auto b) {
       interrupt.poll();
-      return values_[a] != values_[b] ? values_[a] > values_[b] : a < b;
+      return a < b ? !is_less(values_[a], values_[b]) : is_less(values_[b], values_[a]);
     });
-    Job::Result result;
+    Result result{std::vector<Value>(twins_.size() / 2, kInfinite), std::move(twins_)};
     for (const std::int32_t e : edges) {
       interrupt.poll(8);
-      result.values.push_back(this->measure_.value(values_[e]));
+      result.values.push_back(measure_.value(values_[e]));
       for (const End end : {2 * e, 2 * e + 1}) result.numbers.push_back(order_[rank_[owner_[end]]]);
     }
     return result;
   }
 
  private:
-  using JobIn<Int>::net_;
-  using Task = Node;
   using End = std::int32_t;  // Tree edge e has the ends 2 e and 2 e + 1.
 
   struct Piece {
-    Network<Int> net;
+    Network net;
     std::vector<End> ends;
     Node root;
   };
@@ -104,7 +111,7 @@ class CutTree final : public JobIn<Int> {
     net_ = std::move(piece.net);
     ends_ = std::move(piece.ends);
     root_ = piece.root;
-    net_.strength[root_] = endless<Int>();
+    net_.strength.set(root_, net_.strength.endless());
     contraction_.reset(net_.num_nodes());
     most_arcs_ = net_.num_arcs() + net_.num_arcs() / 2;
   }
@@ -119,27 +126,27 @@ class CutTree final : public JobIn<Int> {
 
   bool is_due(Task task) const override { return is_open(task) && !is_cluttered(); }
   std::span<const Node> sources(const Task& task) const override { return {&task, 1}; }
-  Int known_cut(Task /*task*/) const override { return endless<Int>(); }
+  Count known_cut(Task /*task*/) const override { return values_.endless(); }
 
-  Job::Question question_of(Task task) const override {
+  Question question_of(Task task) const override {
     return {{net_.vertex[task]}, {net_.vertex[root_]}, false};
   }
 
-  void take(int slot, Task source, Interrupt& interrupt) override {
-    const auto& [value, side] = this->found(slot);
+  void take(Task source, const MinimumCut& cut, Interrupt& interrupt) override {
+    const Count value = cut.value[0];
     const auto inner = static_cast<End>(owner_.size());
     values_.push_back(value);
     owner_.resize(owner_.size() + 2, net_.vertex[source]);
     Node stub = source;
-    if (side.size() > 1) {
+    if (cut.side.size() > 1) {
       // An earlier slot may have contracted a part of the side since it was found. Smallest sides
       // never cross, so that part lies wholly within it.
-      contraction_.select(side);
+      contraction_.select(cut.side);
       if (std::ranges::any_of(contraction_.members(),
                               [&](Node v) { return v != source && is_open(v); })) {
         Piece& piece = pending_.emplace_back(copy_members(source, interrupt));
         piece.net.vertex.back() = net_.vertex[root_];
-        piece.net.strength.back() = value;
+        piece.net.strength.set(piece.net.num_nodes() - 1, value);
         piece.ends.back() = inner;
       } else {
         give_stubs_to(source);
@@ -147,7 +154,7 @@ class CutTree final : public JobIn<Int> {
       stub = contract_members(net_.vertex[source], interrupt);
     }
     ends_[stub] = inner + 1;
-    net_.strength[stub] = value;
+    net_.strength.set(stub, value);
   }
 
   void give_stubs_to(Node root) {
@@ -156,18 +163,19 @@ class CutTree final : public JobIn<Int> {
     }
   }
 
-  Piece copy_members(Node root, Interrupt& interrupt) const {
-    Piece piece{{}, {}, contraction_.place(root)};
-    Network<Int>& part = piece.net;
+  [[gnu::noinline]] Piece copy_members(Node root, Interrupt& interrupt) const {
+    Piece piece{Network(values_.width()), {}, contraction_.place(root)};
+    Network& part = piece.net;
     const auto origins = contraction_.copy(net_, part, interrupt);
     part.capacity.resize(part.head.size());
     for (const auto [from, to] : origins) {
-      part.capacity[part.mate[to]] = part.capacity[to] += net_.capacity[from];
+      part.capacity.add(to, net_.capacity[from]);
+      part.capacity.add(part.mate[to], net_.capacity[from]);
     }
     part.strength.resize(part.slices.size());
     piece.ends.resize(part.slices.size(), kNone);
     for (const Node v : contraction_.members()) {
-      part.strength[contraction_.place(v)] = net_.strength[v];
+      part.strength.set(contraction_.place(v), net_.strength[v]);
       piece.ends[contraction_.place(v)] = ends_[v];
     }
     return piece;
@@ -177,7 +185,7 @@ class CutTree final : public JobIn<Int> {
     Arc next = net_.num_arcs();
     const std::vector<Arc> replaced = contraction_.contract(net_, vertex, interrupt);
     net_.capacity.resize(net_.head.size());
-    for (const Arc a : replaced) net_.capacity[next++] = net_.capacity[a];
+    for (const Arc a : replaced) net_.capacity.set(next++, net_.capacity[a]);
     net_.strength.resize(net_.slices.size());
     ends_.push_back(kNone);
     return net_.num_nodes() - 1;
@@ -185,7 +193,8 @@ class CutTree final : public JobIn<Int> {
 
   std::vector<std::int32_t> order_;  // Positions in `terminals`, in the order of their cuts.
   std::vector<std::int32_t> rank_;   // By vertex: its position in order_, or kNone.
-  std::vector<Int> values_;          // By tree edge.
+  std::vector<std::int32_t> twins_;  // The ends of the infinite edges: positions of one node.
+  Counts values_;                    // By finite tree edge.
   std::vector<Vertex> owner_;        // By end. Final once its stub has left the last piece.
   std::vector<Piece> pending_;
 

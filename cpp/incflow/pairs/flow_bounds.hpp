@@ -23,8 +23,6 @@
 
 namespace incflow::pairs {
 
-using Group = std::vector<Node>;
-
 class FlowBounds {
  public:
   using Index = std::int32_t;  // Of a group.

@@ -11,12 +11,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
+#include "incflow/pairs/counts.hpp"
 #include "incflow/pairs/local_flow.hpp"
 #include "incflow/pairs/measure.hpp"
 #include "incflow/pairs/network.hpp"
@@ -25,14 +27,7 @@
 
 namespace incflow::pairs {
 
-// Grows with `amount`, by eight for each doubling.
-template <class Int>
-int size_class(const Int& amount) {
-  const int shift = std::max(0, bit_length(amount) - 4);
-  return 8 * shift + static_cast<std::int32_t>(amount >> shift);
-}
-
-// The numbers from 0 to count - 1, sorted. One copy of the sort serves every number type.
+// The numbers from 0 to count - 1, sorted. One copy of the sort serves all callers.
 [[gnu::noinline]] inline std::vector<std::int32_t> sorted_numbers(
     std::size_t count, const std::function<bool(std::int32_t, std::int32_t)>& is_before) {
   std::vector<std::int32_t> numbers(count);
@@ -74,8 +69,9 @@ class Job {
   // returns, with none, several times a second.
   int advance(int width, std::int64_t quick, Interrupt& interrupt) {
     const auto due = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
-    slots_.resize(std::max<std::size_t>(slots_.size(), width));
-    reserve(static_cast<int>(slots_.size()));
+    while (std::ssize(slots_) < width) {
+      slots_.push_back({kNone, 0, arithmetic_.make_search(), {Counts(arithmetic_.width, 1), {}}});
+    }
     const bool was_costly = waiting_ > 0 && slots_[waiting_ - 1].work > quick;
     for (int slot = 0; slot < waiting_; ++slot) finish(slot, interrupt);
     waiting_ = 0;
@@ -91,13 +87,29 @@ class Job {
 
   // Returns false if it takes more than about `budget` steps.
   bool search(int slot, std::int64_t budget, Interrupt& interrupt) {
-    return search_locally(slot, slots_[slot].task, budget, slots_[slot].work, interrupt);
+    auto& [task, work, flow, cut] = slots_[slot];
+    const bool is_found = flow->run(net_, sources(task), known_cut(task), budget, cut, interrupt);
+    work = flow->work();
+    return is_found;
   }
 
   Question question(int slot) const { return question_of(slots_[slot].task); }
 
-  // Marks, by vertex, the smallest source side of a finite minimum cut for question(slot).
-  virtual void supply(int slot, std::span<const std::uint8_t> side) = 0;
+  // Marks, by vertex, the smallest source side of a minimum cut for question(slot). Is empty if the
+  // flow is infinite, which it never is in a cut tree.
+  void supply(int slot, std::span<const std::uint8_t> side) {
+    const auto is_inside = [&](Node v) { return net_.vertex[v] != kNone && side[net_.vertex[v]]; };
+    MinimumCut& cut = slots_[slot].cut;
+    cut.side.clear();
+    cut.value.set(0, cut.value.zero());
+    for (Node v = 0; !side.empty() && v < net_.num_nodes(); ++v) {
+      if (!is_inside(v)) continue;
+      cut.side.push_back(v);
+      for (Arc a = net_.slices[v].begin; a < net_.slices[v].end; ++a) {
+        if (!is_inside(net_.head[a])) cut.value.add(0, net_.capacity[a]);
+      }
+    }
+  }
 
   bool is_finished() const { return is_finished_; }
   std::int64_t cuts() const { return cuts_; }
@@ -109,19 +121,26 @@ class Job {
  protected:
   using Task = std::int32_t;
 
+  Job(Network net, const Measure& measure, Arithmetic arithmetic)
+      : net_(std::move(net)), measure_(measure), arithmetic_(arithmetic) {}
+
   // Moves on to the next sink, and lists its tasks. Returns false if there is none.
   virtual bool next_round(std::vector<Task>& tasks, Interrupt& interrupt) = 0;
   virtual bool is_due(Task task) const = 0;
   virtual Question question_of(Task task) const = 0;
-  virtual void reserve(int slots) = 0;
-  virtual bool search_locally(int slot, Task task, std::int64_t budget, std::int64_t& work,
-                              Interrupt& interrupt) = 0;
-  virtual void take(int slot, Task task, Interrupt& interrupt) = 0;
+  virtual std::span<const Node> sources(const Task& task) const = 0;  // May point to `task`.
+  virtual Count known_cut(Task task) const = 0;                       // See Search::run.
+  virtual void take(Task task, const MinimumCut& cut, Interrupt& interrupt) = 0;
+
+  Network net_;
+  Measure measure_;
 
  private:
   struct Slot {
-    Task task = kNone;
-    std::int64_t work = 0;
+    Task task;
+    std::int64_t work;
+    std::unique_ptr<Search> flow;
+    MinimumCut cut;
   };
 
   bool has_task(Interrupt& interrupt) {
@@ -137,7 +156,9 @@ class Job {
 
   int offer(int width) {
     for (; waiting_ < width && next_ < tasks_.size(); ++next_) {
-      if (is_due(tasks_[next_])) slots_[waiting_++] = {tasks_[next_], 0};
+      if (!is_due(tasks_[next_])) continue;
+      slots_[waiting_].task = tasks_[next_];
+      slots_[waiting_++].work = 0;
     }
     return waiting_;
   }
@@ -145,10 +166,11 @@ class Job {
   void finish(int slot, Interrupt& interrupt) {
     work_ += slots_[slot].work;
     if (!is_due(slots_[slot].task)) return;
-    take(slot, slots_[slot].task, interrupt);
+    take(slots_[slot].task, slots_[slot].cut, interrupt);
     ++cuts_;
   }
 
+  Arithmetic arithmetic_;
   std::vector<Task> tasks_;
   std::size_t next_ = 0;
   std::vector<Slot> slots_;
@@ -156,54 +178,6 @@ class Job {
   bool is_finished_ = false;
   std::int64_t cuts_ = 0;
   std::int64_t work_ = 0;
-};
-
-// The searches of a job, in one number type.
-template <class Int>
-class JobIn : public Job {
- public:
-  void supply(int slot, std::span<const std::uint8_t> side) override {
-    const auto is_inside = [&](Node v) { return net_.vertex[v] != kNone && side[net_.vertex[v]]; };
-    MinimumCut<Int>& cut = searches_[slot].cut = {};
-    for (Node v = 0; v < net_.num_nodes(); ++v) {
-      if (!is_inside(v)) continue;
-      cut.side.push_back(v);
-      for (Arc a = net_.slices[v].begin; a < net_.slices[v].end; ++a) {
-        if (!is_inside(net_.head[a])) cut.value += net_.capacity[a];
-      }
-    }
-  }
-
- protected:
-  JobIn(Network<Int> net, const Measure& measure) : net_(std::move(net)), measure_(measure) {}
-
-  // May point to `task` itself.
-  virtual std::span<const Node> sources(const Task& task) const = 0;
-  virtual Int known_cut(Task task) const = 0;  // See LocalFlow::run.
-
-  const MinimumCut<Int>& found(int slot) const { return searches_[slot].cut; }
-
-  Network<Int> net_;
-  Measure measure_;
-
- private:
-  // Threads write to neighbouring ones, so each has its own cache lines.
-  struct alignas(128) Search {
-    LocalFlow<Int> flow;
-    MinimumCut<Int> cut;
-  };
-
-  void reserve(int slots) override { searches_.resize(slots); }
-
-  bool search_locally(int slot, Task task, std::int64_t budget, std::int64_t& work,
-                      Interrupt& interrupt) override {
-    auto& [flow, cut] = searches_[slot];
-    const bool is_found = flow.run(net_, sources(task), known_cut(task), budget, cut, interrupt);
-    work = flow.work();
-    return is_found;
-  }
-
-  std::vector<Search> searches_;
 };
 
 }  // namespace incflow::pairs

@@ -6,6 +6,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/capacity.hpp"
 #include "incflow/maxflow/scale.hpp"
+#include "incflow/pairs/counts.hpp"
 #include "incflow/pairs/network.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/wide_int.hpp"
@@ -32,27 +33,23 @@ struct Measure {
   Measure(const Edges& edges, Interrupt& interrupt) {
     for (Edge e = 0; e < std::ssize(edges.u); ++e) {
       interrupt.poll();
+      range.count_edge();
+      if (edges.is_unlimited(e)) continue;  // Layout contracts it.
       range.add(edges.forth[e]);
       if (!edges.back.empty()) range.add(edges.back[e]);
-      range.count_edge();
     }
     scale = range.scale();
   }
 
-  // Of a cut, which is infinite if it holds the stand-in for an infinite capacity.
-  template <class Int>
-  Value value(const Int& count) const {
-    if constexpr (sizeof(Int) <= sizeof(Int128)) {
-      return rounded(Int128{count});
-    } else {
-      return rounded(maxflow::Big(count));
-    }
+  // Of a finite cut.
+  Value value(Count count) const {
+    return count.size() <= kWidth<Int128> ? rounded(to_int<Int128>(count))
+                                          : rounded(to_int<maxflow::Big>(count));
   }
 
  private:
   template <class Int>
   [[gnu::noinline]] Value rounded(const Int& count) const {
-    if (scale.infinity > 0 && bit_length(count) > scale.infinity) return kInfinite;
     return {to_double(count, scale.unit, maxflow::Round::kDown),
             to_double(count, scale.unit, maxflow::Round::kUp),
             range.is_whole() ? static_cast<Int128>(count) : 0};

@@ -4,11 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "incflow/graph/ids.hpp"
+#include "incflow/graph/union_find.hpp"
 #include "incflow/maxflow/capacity.hpp"
 #include "incflow/maxflow/scale.hpp"
+#include "incflow/pairs/counts.hpp"
 #include "incflow/support/interrupt.hpp"
 #include "incflow/support/wide_int.hpp"
 
@@ -16,12 +19,7 @@ namespace incflow::pairs {
 
 using Arc = std::int32_t;
 using Node = std::int32_t;
-
-// More than any sum of capacities.
-template <class Int>
-Int endless() {
-  return Int{1} << (kValueBits<Int> - 1);
-}
+using Group = std::vector<Node>;
 
 // Edges on the vertices 0 .. num_vertices - 1. `back` is empty if every edge is two-way.
 struct Edges {
@@ -32,6 +30,9 @@ struct Edges {
   std::span<const maxflow::Capacity> back;
 
   maxflow::Capacity way_back(Edge e) const { return back.empty() ? forth[e] : back[e]; }
+
+  // Whether no finite cut parts its ends.
+  bool is_unlimited(Edge e) const { return forth[e].is_infinite() && way_back(e).is_infinite(); }
 };
 
 struct Ends {
@@ -93,8 +94,8 @@ struct Topology {
   }
 };
 
-// The edges that can carry flow. Nodes are numbered breadth first, so that a search stays within
-// little memory.
+// The edges that can carry flow. The ends of an unlimited edge share a node, which stands for one
+// of its vertices. Nodes are numbered breadth first, so that a search stays within little memory.
 struct Layout {
   Topology topology;
   std::vector<Node> node;  // By vertex.
@@ -102,18 +103,40 @@ struct Layout {
   std::vector<Arc> arcs;  // Beside `open`.
 
   Layout(const Edges& edges, Interrupt& interrupt) : node(edges.num_vertices, kNone) {
+    UnionFind<> joined(edges.num_vertices);
+    for (Edge e = 0; e < std::ssize(edges.u); ++e) {
+      interrupt.poll();
+      if (edges.is_unlimited(e)) joined.unite(edges.u[e], edges.v[e]);
+    }
     std::vector<Ends> ends;
     for (Edge e = 0; e < std::ssize(edges.u); ++e) {
       interrupt.poll();
-      if (edges.u[e] == edges.v[e]) continue;
-      if (edges.forth[e].is_zero() && edges.way_back(e).is_zero()) continue;
+      const Ends pair{joined.find(edges.u[e]), joined.find(edges.v[e])};
+      if (pair.u == pair.v || (edges.forth[e].is_zero() && edges.way_back(e).is_zero())) continue;
       open.push_back(e);
-      ends.push_back({edges.u[e], edges.v[e]});
+      ends.push_back(pair);
     }
     topology.lay_out(edges.num_vertices, ends, interrupt);
     number_nodes(interrupt);
     for (Ends& pair : ends) pair = {node[pair.u], node[pair.v]};
     arcs = topology.lay_out(edges.num_vertices, ends, interrupt);
+    for (Vertex v = 0; v < edges.num_vertices; ++v) {
+      if (joined.find(v) != v) topology.vertex[node[v]] = kNone;
+      node[v] = node[joined.find(v)];
+    }
+  }
+
+  // Group i has the nodes, each once, of the members from ends[i - 1] to ends[i].
+  std::vector<Group> groups_of(std::span<const Vertex> members,
+                               std::span<const std::int64_t> ends) const {
+    std::vector<Group> groups(ends.size());
+    std::vector<std::int32_t> latest(node.size(), kNone);  // By node: the last group that has it.
+    std::int32_t g = 0;
+    for (std::int64_t i = 0; i < std::ssize(members); ++i) {
+      while (i == ends[g]) ++g;
+      if (const Node v = node[members[i]]; std::exchange(latest[v], g) != g) groups[g].push_back(v);
+    }
+    return groups;
   }
 
  private:
@@ -136,29 +159,42 @@ struct Layout {
 };
 
 // A network with one sink, which may be several nodes.
-template <class Int>
 struct Network : Topology {
-  std::vector<Int> capacity;  // By arc, in units.
-  std::vector<Int> strength;  // By node: at most its maximum flow to the sink. endless() there.
+  Counts capacity;  // By arc.
+  Counts strength;  // By node: at most its maximum flow to the sink, where it is endless.
 
-  Network() = default;
-  Network(const Edges& edges, const Layout& layout, const maxflow::Scale& scale,
+  explicit Network(std::size_t width) : capacity(width), strength(width) {}
+
+  Network(const Edges& edges, const Layout& layout, const maxflow::Scale& scale, std::size_t width,
           Interrupt& interrupt)
-      : Topology(layout.topology), capacity(head.size()), strength(slices.size()) {
+      : Topology(layout.topology), capacity(width, head.size()), strength(width, slices.size()) {
     for (std::size_t i = 0; i < layout.open.size(); ++i) {
-      interrupt.poll();
-      const Edge e = layout.open[i];
-      const Arc a = layout.arcs[i];
-      capacity[a] = scale.units<Int>(edges.forth[e]);
-      capacity[mate[a]] = scale.units<Int>(edges.way_back(e));
+      interrupt.poll(static_cast<std::int64_t>(width));
+      set_capacity(layout.arcs[i], edges.forth[layout.open[i]], scale);
+      set_capacity(mate[layout.arcs[i]], edges.way_back(layout.open[i]), scale);
     }
   }
 
-  // The sum of `amounts` over the arcs that leave v.
-  Int total(const std::vector<Int>& amounts, Node v) const {
-    Int sum{0};
-    for (Arc a = slices[v].begin; a < slices[v].end; ++a) sum += amounts[a];
-    return sum;
+  // By node: the size_class of the sum of `amounts` over the arcs that leave it.
+  std::vector<int> size_classes(const Counts& amounts, Interrupt& interrupt) const {
+    std::vector<int> classes(slices.size());
+    Counts sum(amounts.width(), 1);
+    for (Node v = 0; v < num_nodes(); ++v) {
+      interrupt.poll(1 + slices[v].end - slices[v].begin);
+      sum.set(0, sum.zero());
+      for (Arc a = slices[v].begin; a < slices[v].end; ++a) sum.add(0, amounts[a]);
+      classes[v] = size_class(sum[0]);
+    }
+    return classes;
+  }
+
+ private:
+  [[gnu::noinline]] void set_capacity(Arc a, maxflow::Capacity given, const maxflow::Scale& scale) {
+    if (capacity.width() <= kWidth<Int128>) {
+      capacity.put(a, scale.units<Int128>(given));
+    } else {
+      capacity.put(a, scale.units<maxflow::Big>(given));
+    }
   }
 };
 
