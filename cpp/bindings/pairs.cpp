@@ -1,4 +1,5 @@
 // Binds cut trees and matrices of maximum flows. Python has checked all values that come here.
+// What runs once for a job is marked cold, here and in its headers: that compiles faster.
 #include "bindings/pairs.hpp"
 
 #include <cstddef>
@@ -33,9 +34,9 @@ std::vector<maxflow::Capacity> to_capacities(const Array<std::int64_t>& rows) {
 }
 
 // Without `group_ends`, the cut tree of `members`. Else the matrix of those groups.
-Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
-            const Array<std::int64_t>& forth, const Array<std::int64_t>& back,
-            const Array<Vertex>& members, const Array<std::int64_t>& group_ends) {
+[[gnu::cold]] Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
+                          const Array<std::int64_t>& forth, const Array<std::int64_t>& back,
+                          const Array<Vertex>& members, const Array<std::int64_t>& group_ends) {
   const auto there = to_capacities(forth);
   const auto home = to_capacities(back);
   const pairs::Edges edges{num_vertices, view(u), view(v), there, home};
@@ -46,8 +47,8 @@ Core create(Vertex num_vertices, const Array<Vertex>& u, const Array<Vertex>& v,
     const maxflow::Scale& scale = core.measure.scale;
     const pairs::Layout layout(edges, interrupt);
     const auto arithmetic =
-        pairs::Arithmetic::narrowest<std::int64_t, Int128, WideInt<4>, WideInt<8>, WideInt<18>,
-                                     maxflow::Big>(scale);
+        pairs::Arithmetic::narrowest<std::int64_t, Int128, WideInt<4>, WideInt<18>, maxflow::Big>(
+            scale);
     pairs::Network net(edges, layout, scale, arithmetic.width, interrupt);
     if (ends.empty()) {
       for (pairs::Node& node : nodes) node = layout.node[node];
@@ -70,7 +71,7 @@ bool search(Core& core, int slot, std::int64_t budget) {
   return interruptible([&](Interrupt& stop) { return core.job->search(slot, budget, stop); });
 }
 
-py::tuple question(const Core& core, int slot) {
+[[gnu::cold]] py::tuple question(const Core& core, int slot) {
   const auto [sources, sinks, is_reversed] = core.job->question(slot);
   return py::make_tuple(to_array(sources), to_array(sinks), is_reversed);
 }
@@ -80,7 +81,7 @@ void supply(Core& core, int slot, const Array<std::uint8_t>& side) {
 }
 
 // The numbers, and of the values the lower and upper bounds and the low and high word.
-py::tuple take_result(Core& core) {
+[[gnu::cold]] py::tuple take_result(Core& core) {
   const pairs::Job::Result result =
       interruptible([&](Interrupt& stop) { return core.job->take_result(stop); });
   std::vector<double> lower;
@@ -105,7 +106,7 @@ py::object side_of(const Array<Vertex>& ends, Edge cut, Vertex source) {
   return to_array(pairs::side_of(view(ends), cut, source)).view("bool");
 }
 
-void bind(py::module_ module) {
+[[gnu::cold]] void bind(py::module_ module) {
   module.def("row_of", &row_of);
   module.def("side_of", &side_of);
   py::class_<Core>(module, "Job")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from incflow._base.columns import label_column
+from incflow._base.columns import distinct, label_column
 from incflow._base.terminals import is_group, members
 from incflow._core.labels import Labels
 from incflow.edges import EdgeList
@@ -52,7 +52,8 @@ def number_all(edges: EdgeList) -> Numbering:
     if isinstance(declared, range) and declared:
         return number_ends(edges, Labels(np.arange(declared.start, declared.stop, declared.step)))
     if not len(declared) and edges.u.dtype.kind == edges.v.dtype.kind == "i":
-        return number_ends(edges, Labels(np.union1d(edges.u, edges.v).astype(np.int64)))
+        ends = np.concatenate([edges.u, edges.v], dtype=np.int64)
+        return number_ends(edges, Labels(distinct(ends)))
     return number_ends(edges, Labels(list(declared)))
 
 

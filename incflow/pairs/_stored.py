@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from incflow._base.checks import check_version
+
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Stored:
@@ -25,10 +27,6 @@ class Stored:
         return fields | {"version": self._PICKLE_VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > self._PICKLE_VERSION:
-            raise ValueError(
-                f"this pickle has format {state['version']}, and this incflow reads up to "
-                f"{self._PICKLE_VERSION}: upgrade incflow"
-            )
+        check_version(state["version"], self._PICKLE_VERSION)
         vars(self).update({field.name: state[field.name] for field in dataclasses.fields(self)})
         self.__post_init__()

@@ -154,6 +154,8 @@ def _entries(vertices: Any) -> tuple[list[Any] | None, dict[str, Any]]:
     """A mapping's keys, and each entry under the name that a message gives it."""
     if isinstance(vertices, str | bytes) or not np.iterable(vertices):
         raise TypeError(f"vertices is {vertices!r}: give a list of vertices, or None for all")
+    if hasattr(type(vertices), "columns"):  # a pandas frame would yield its columns' names
+        raise TypeError("vertices is a table: give the one column that holds them")
     if isinstance(vertices, np.ndarray) and vertices.ndim == 1:
         vertices = to_list(vertices[: MOST_VERTICES + 1])
     listed = list(itertools.islice(vertices, MOST_VERTICES + 1))

@@ -104,6 +104,11 @@ class CutTree(Stored):
     def _find(self, label: Any, name: str) -> Any:
         if is_group(label):
             raise TypeError(f"{name} is a set: a cut tree takes single vertices, so use max_flow")
+        if isinstance(label, list) or (isinstance(label, np.ndarray) and label.ndim == 1):
+            # A raster takes a cell in these forms too.
+            is_cell = all(isinstance(index, int | np.integer) for index in label)
+            if is_cell and self._labels.find(tuple(label)) >= 0:
+                return tuple(label)
         check_label(label, name)
         if self._labels.find(label) >= 0:
             return label
@@ -171,8 +176,8 @@ def _undirected(edges: EdgeList) -> EdgeList:
         return edges
     if edges.capacity.tolist() != reverse.tolist():
         raise ValueError(
-            "the graph is directed, and only an undirected one has a cut tree: no tree holds "
-            "flows that differ by direction. Use pairwise, or join the two directions of each pair "
-            "with arcs='sum', 'max' or 'min' in as_edges or read_edges"
+            "the graph is directed, and only an undirected one has a cut tree. Use pairwise, or "
+            "join the two directions of each pair with arcs='sum', 'max' or 'min' in as_edges or "
+            "read_edges"
         )
     return replace(edges, two_way=True)

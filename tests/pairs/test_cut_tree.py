@@ -114,6 +114,12 @@ def test_terminals_are_found_as_max_flow_finds_them():
     assert (bare.cut(9, 1).source_side, bare.cut(1, 9).source_side) == ({9}, {1, 2, 3})
 
 
+def test_a_cell_is_named_as_its_raster_takes_it():
+    raster = incflow.Raster(np.arange(1.0, 5).reshape(2, 2))
+    source, sink = [0, 0], np.array([1, 1])
+    assert cut_tree(raster).value(source, sink) == incflow.max_flow(raster, source, sink).value
+
+
 def test_directions_are_refused_unless_they_are_equal():
     with pytest.raises(ValueError, match=r"only an undirected one has a cut tree.*pairwise"):
         cut_tree(nx.DiGraph([(0, 1), (1, 2), (2, 0)]))

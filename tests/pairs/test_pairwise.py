@@ -75,6 +75,23 @@ def test_pairs_share_their_solves():
     assert 2 * 99 <= made[1].cuts < 3 * 99
 
 
+def test_equal_directions_take_a_cut_tree():
+    u, v, capacity = clustered(0)
+    with jobs() as made:
+        result = pairwise(incflow.EdgeList(u, v, capacity, reverse=capacity), directed=True)
+    assert made[0].cuts == len(result.vertices) - 1
+    np.testing.assert_array_equal(result.lower, pairwise((u, v, capacity)).lower)
+
+
+def test_an_infinite_flow_is_not_searched_to_its_end():
+    u, v, _ = streams.grid(2000)[1:]
+    arcs = np.r_[u, v], np.r_[v, u], np.full(2 * len(u), math.inf)
+    with jobs() as made, running(1, "main"):
+        result = pairwise(arcs, [2, 300], directed=True)
+    assert (result.lower == math.inf).all()
+    assert (made[0].cuts, made[0].work) == (2, 0)
+
+
 def test_a_cut_that_holds_many_sources_is_found_once():
     u, v, capacity = streams.sparse(4000)[1:]
     # The widest vertex, -1, lies behind a narrow edge.
@@ -177,6 +194,7 @@ def test_entries_are_found_as_max_flow_finds_them():
     [
         ({"vertices": "abc"}, "give a list"),
         ({"vertices": 3}, "give a list"),
+        ({"vertices": pd.DataFrame({"a": ["b", "c"]})}, "is a table"),
         ({"vertices": ["a", ["b"]]}, r"vertices\[1\] is \['b'\]"),
         ({"vertices": ["a", set()]}, r"vertices\[1\] is an empty set"),
         ({"vertices": {"x": math.nan}}, r"vertices\['x'\] is nan"),
@@ -226,7 +244,8 @@ def test_ctrl_c_stops_the_threads():
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
     assert not made[0].is_finished
-    for thread in set(threading.enumerate()) - threads:  # one that was hit as it started
+    # One that was hit as it started may still run, or never will.
+    for thread in filter(threading.Thread.is_alive, set(threading.enumerate()) - threads):
         thread.join(5)
         assert not thread.is_alive()
 

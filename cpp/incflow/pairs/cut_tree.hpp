@@ -35,8 +35,8 @@ namespace incflow::pairs {
 class CutTree final : public Job {
  public:
   // Requires at least one terminal, and that each edge is the same both ways.
-  CutTree(Network net, const Measure& measure, Arithmetic arithmetic,
-          std::span<const Node> terminals, Interrupt& interrupt)
+  [[gnu::cold]] CutTree(Network net, const Measure& measure, Arithmetic arithmetic,
+                        std::span<const Node> terminals, Interrupt& interrupt)
       : Job(Network(arithmetic.width), measure, arithmetic),
         rank_(net.slices.size(), kNone),
         values_(arithmetic.width) {
@@ -60,7 +60,7 @@ class CutTree final : public Job {
     return static_cast<double>(values_.size() + 1) / static_cast<double>(order_.size());
   }
 
-  Result take_result(Interrupt& interrupt) override {
+  [[gnu::cold]] Result take_result(Interrupt& interrupt) override {
     const auto edges = sorted_numbers(values_.size(), [&](auto a, auto b) {
       interrupt.poll();
       return a < b ? !is_less(values_[a], values_[b]) : is_less(values_[b], values_[a]);

@@ -32,8 +32,8 @@ class FlowBounds {
 
   // Requires at least one group, and that none is empty or lists a node twice. `order` is that of
   // the pivots, and of the sources in a round.
-  [[gnu::noinline]] FlowBounds(std::vector<Group> groups, std::vector<Index> order, Node num_nodes,
-                               bool is_symmetric)
+  [[gnu::cold]] FlowBounds(std::vector<Group> groups, std::vector<Index> order, Node num_nodes,
+                           bool is_symmetric)
       : groups_(std::move(groups)),
         order_(std::move(order)),
         is_symmetric_(is_symmetric),

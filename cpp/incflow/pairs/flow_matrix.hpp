@@ -21,8 +21,9 @@ namespace incflow::pairs {
 // The result's numbers are the matrix, by rows of one source, as positions in its values.
 class FlowMatrix final : public Job {
  public:
-  FlowMatrix(Network net, const Measure& measure, Arithmetic arithmetic,
-             const std::vector<Group>& groups, bool is_symmetric, Interrupt& interrupt)
+  [[gnu::cold]] FlowMatrix(Network net, const Measure& measure, Arithmetic arithmetic,
+                           const std::vector<Group>& groups, bool is_symmetric,
+                           Interrupt& interrupt)
       : Job(std::move(net), measure, arithmetic),
         turned_(turned_capacities()),
         bounds_(groups, pivots(groups, interrupt), net_.num_nodes(), is_symmetric),

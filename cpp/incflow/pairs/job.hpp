@@ -39,7 +39,7 @@ namespace incflow::pairs {
 // The positions in `classes`, from the highest class down. Strong nodes should come first, since
 // later searches can end at them. But a strict order would cut a path one edge at a time, so each
 // class is shuffled.
-[[gnu::noinline]] inline std::vector<std::int32_t> strongest_first(std::span<const int> classes) {
+[[gnu::cold]] inline std::vector<std::int32_t> strongest_first(std::span<const int> classes) {
   std::vector<std::int32_t> lots(classes.size());
   std::iota(lots.begin(), lots.end(), 0);
   Random().shuffle(lots);

@@ -30,7 +30,7 @@ struct Measure {
   maxflow::CapacityRange range;
   maxflow::Scale scale;
 
-  Measure(const Edges& edges, Interrupt& interrupt) {
+  [[gnu::cold]] Measure(const Edges& edges, Interrupt& interrupt) {
     for (Edge e = 0; e < std::ssize(edges.u); ++e) {
       interrupt.poll();
       range.count_edge();

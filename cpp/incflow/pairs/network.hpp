@@ -102,7 +102,7 @@ struct Layout {
   std::vector<Edge> open;
   std::vector<Arc> arcs;  // Beside `open`.
 
-  Layout(const Edges& edges, Interrupt& interrupt) : node(edges.num_vertices, kNone) {
+  [[gnu::cold]] Layout(const Edges& edges, Interrupt& interrupt) : node(edges.num_vertices, kNone) {
     UnionFind<> joined(edges.num_vertices);
     for (Edge e = 0; e < std::ssize(edges.u); ++e) {
       interrupt.poll();
@@ -127,8 +127,8 @@ struct Layout {
   }
 
   // Group i has the nodes, each once, of the members from ends[i - 1] to ends[i].
-  std::vector<Group> groups_of(std::span<const Vertex> members,
-                               std::span<const std::int64_t> ends) const {
+  [[gnu::cold]] std::vector<Group> groups_of(std::span<const Vertex> members,
+                                             std::span<const std::int64_t> ends) const {
     std::vector<Group> groups(ends.size());
     std::vector<std::int32_t> latest(node.size(), kNone);  // By node: the last group that has it.
     std::int32_t g = 0;
@@ -140,7 +140,7 @@ struct Layout {
   }
 
  private:
-  void number_nodes(Interrupt& interrupt) {
+  [[gnu::cold]] void number_nodes(Interrupt& interrupt) {
     std::vector<Vertex>& queue = topology.vertex;
     const auto reach = [&](Vertex v) {
       if (node[v] != kNone) return;
@@ -165,8 +165,8 @@ struct Network : Topology {
 
   explicit Network(std::size_t width) : capacity(width), strength(width) {}
 
-  Network(const Edges& edges, const Layout& layout, const maxflow::Scale& scale, std::size_t width,
-          Interrupt& interrupt)
+  [[gnu::cold]] Network(const Edges& edges, const Layout& layout, const maxflow::Scale& scale,
+                        std::size_t width, Interrupt& interrupt)
       : Topology(layout.topology), capacity(width, head.size()), strength(width, slices.size()) {
     for (std::size_t i = 0; i < layout.open.size(); ++i) {
       interrupt.poll(static_cast<std::int64_t>(width));
@@ -176,7 +176,7 @@ struct Network : Topology {
   }
 
   // By node: the size_class of the sum of `amounts` over the arcs that leave it.
-  std::vector<int> size_classes(const Counts& amounts, Interrupt& interrupt) const {
+  [[gnu::cold]] std::vector<int> size_classes(const Counts& amounts, Interrupt& interrupt) const {
     std::vector<int> classes(slices.size());
     Counts sum(amounts.width(), 1);
     for (Node v = 0; v < num_nodes(); ++v) {
