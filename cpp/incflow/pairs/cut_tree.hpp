@@ -15,6 +15,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -29,6 +30,15 @@
 #include "incflow/support/interrupt.hpp"
 
 namespace incflow::pairs {
+
+// The numbers from 0 to count - 1, sorted. One copy of the sort serves all callers.
+[[gnu::noinline]] inline std::vector<std::int32_t> sorted_numbers(
+    std::size_t count, const std::function<bool(std::int32_t, std::int32_t)>& is_before) {
+  std::vector<std::int32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::sort(numbers.begin(), numbers.end(), [&](auto a, auto b) { return is_before(a, b); });
+  return numbers;
+}
 
 // The result lists the tree's edges from the widest down. Its numbers are the two ends of each, as
 // positions in `terminals`.

@@ -10,7 +10,6 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <numeric>
 #include <span>
@@ -27,25 +26,20 @@
 
 namespace incflow::pairs {
 
-// The numbers from 0 to count - 1, sorted. One copy of the sort serves all callers.
-[[gnu::noinline]] inline std::vector<std::int32_t> sorted_numbers(
-    std::size_t count, const std::function<bool(std::int32_t, std::int32_t)>& is_before) {
-  std::vector<std::int32_t> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  std::sort(numbers.begin(), numbers.end(), [&](auto a, auto b) { return is_before(a, b); });
-  return numbers;
-}
-
 // The positions in `classes`, from the highest class down. Strong nodes should come first, since
 // later searches can end at them. But a strict order would cut a path one edge at a time, so each
-// class is shuffled.
+// class is shuffled. Requires at least one.
 [[gnu::cold]] inline std::vector<std::int32_t> strongest_first(std::span<const int> classes) {
-  std::vector<std::int32_t> lots(classes.size());
-  std::iota(lots.begin(), lots.end(), 0);
-  Random().shuffle(lots);
-  return sorted_numbers(classes.size(), [&](auto a, auto b) {
-    return classes[a] != classes[b] ? classes[a] > classes[b] : lots[a] < lots[b];
-  });
+  const auto [lowest, highest] = std::ranges::minmax(classes);
+  std::vector<std::int32_t> ends(highest - lowest + 1);  // By class, from the highest down.
+  for (const int c : classes) ++ends[highest - c];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<std::int32_t> shuffled(classes.size());
+  std::iota(shuffled.begin(), shuffled.end(), 0);
+  Random().shuffle(shuffled);
+  std::vector<std::int32_t> order(classes.size());
+  for (const std::int32_t i : shuffled) order[--ends[highest - classes[i]]] = i;
+  return order;
 }
 
 class Job {
