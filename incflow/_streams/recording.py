@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from incflow._base.columns import label_column
 from incflow._base.terminals import groups, members
-from incflow._core.labels import Labels
 from incflow._streams.departures import next_arrival
 from incflow._streams.lifetime import Lifetime
 from incflow._streams.network import Network
@@ -19,8 +17,8 @@ from incflow._streams.questions import PairQuestion
 from incflow._streams.rows import Rows
 from incflow._streams.window import Window
 from incflow.edges import EdgeList
-from incflow.errors import warn
 from incflow.graphs import find_vertex, remark_on_labels
+from incflow.graphs.numbering import number_ends
 from incflow.maxflow.vertex_capacities import VertexCapacities
 from incflow.trace import Trace
 
@@ -44,10 +42,7 @@ class Recording:
         limits: VertexCapacities | None = None,
     ) -> None:
         self._edges, self._question = edges, question
-        self.labels = Labels([])
-        u, v = self.labels.add_ends(*(_as_column(edges, end) for end in "uv"))
-        if self.labels.find(None) >= 0:
-            warn("None names a vertex. If it stands for a missing label, drop its edges")
+        self.labels, u, v = number_ends(edges)
         if limits is not None:
             settings = question.settings | {"vertex_capacity": self._by_number(limits)}
             self._question = replace(question, settings=settings)
@@ -101,10 +96,6 @@ class Recording:
     def _numbered(self, labels: list[Any]) -> Any:
         numbers = set(map(self.labels.add, labels))
         return numbers if len(numbers) > 1 else numbers.pop()
-
-
-def _as_column(edges: EdgeList, end: str) -> Any:
-    return label_column(getattr(edges, end), end)
 
 
 def play(question: PairQuestion, present: Rows, rows: Rows) -> Trace:

@@ -16,8 +16,9 @@ from incflow._core.maxflow import Core
 from incflow._core.pairs import Job, row_of
 from incflow._streams.workers import core_count, run_tasks
 from incflow.edges import EdgeList
+from incflow.graphs.numbering import Ids, Numbering
 from incflow.maxflow._capacities import ABSENT, Column, Encoder, check_capacities
-from incflow.pairs._numbering import Group, Ids, Numbering
+from incflow.pairs._numbering import Group
 
 # A local search of more steps than this, about a millisecond's worth, deserves a thread.
 _QUICK_STEPS = 2**18

@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from incflow._base.columns import distinct, label_column
+from incflow._base.columns import distinct
 from incflow._base.terminals import is_group, members
 from incflow._core.labels import Labels
 from incflow.edges import EdgeList
-from incflow.errors import warn
 from incflow.graphs import find_vertex, find_vertices
+from incflow.graphs.numbering import Numbering, number_ends
 from incflow.graphs.vertices import ALL_INTEGERS
 
-Ids: TypeAlias = NDArray[np.int32]
 Group: TypeAlias = tuple[int, ...]
-
-
-class Numbering(NamedTuple):
-    """The labels, and the edges' ends by number."""
-
-    labels: Labels
-    u: Ids
-    v: Ids
 
 
 def takes_any_integer(edges: EdgeList) -> bool:
@@ -34,16 +24,6 @@ def takes_any_integer(edges: EdgeList) -> bool:
 
 def declared_vertices(edges: EdgeList) -> Sequence[Any]:
     return () if takes_any_integer(edges) else edges.declared
-
-
-def number_ends(edges: EdgeList, labels: Labels | None = None) -> Numbering:
-    """Numbers the vertices that edges touch, after any that `labels` has."""
-    labels = Labels([]) if labels is None else labels
-    ends: list[Any] = [label_column(edges.u, "u"), label_column(edges.v, "v")]
-    u, v = labels.add_ends(*ends)
-    if labels.find(None) >= 0:
-        warn("None names a vertex. If it stands for a missing label, drop its edges")
-    return Numbering(labels, u, v)
 
 
 def number_all(edges: EdgeList) -> Numbering:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from incflow._core import resistance as core
 from incflow._streams.workers import core_count, run_tasks
 from incflow.edges import EdgeList
-from incflow.pairs._numbering import Group, Numbering
+from incflow.graphs.numbering import Numbering
+from incflow.pairs._numbering import Group
 from incflow.resistance._checks import check_weights
 
 Bounds: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64]]

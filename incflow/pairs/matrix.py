@@ -18,16 +18,10 @@ from incflow.edges import EdgeList
 from incflow.errors import ToleranceError
 from incflow.graphs import edges_for, remark_on_labels
 from incflow.graphs.labels import label_array
+from incflow.graphs.numbering import Numbering, number_ends
 from incflow.maxflow import IncrementalMaxFlow
 from incflow.pairs._flows import Flows
-from incflow.pairs._numbering import (
-    Group,
-    Numbering,
-    declared_vertices,
-    number_all,
-    number_ends,
-    number_entries,
-)
+from incflow.pairs._numbering import Group, declared_vertices, number_all, number_entries
 from incflow.pairs._resistances import Resistances
 from incflow.pairs._stored import Stored
 from incflow.resistance._checks import check_eps

@@ -19,10 +19,11 @@ from incflow._core.pairs import row_of, side_of
 from incflow.edges import EdgeList
 from incflow.graphs import edge_table, edges_for, find_vertex, remark_on_labels
 from incflow.graphs.labels import label_array
+from incflow.graphs.numbering import Ids
 from incflow.graphs.vertices import ALL_INTEGERS
 from incflow.maxflow import Cut
 from incflow.pairs._flows import Flows, Values
-from incflow.pairs._numbering import Ids, declared_vertices, number_all, takes_any_integer
+from incflow.pairs._numbering import declared_vertices, number_all, takes_any_integer
 from incflow.pairs._stored import Stored
 
 # A file's header can declare any number of vertices, and each takes memory in the tree.
