@@ -323,6 +323,19 @@ py::object Labels::name(Vertex id) const {
   return py::int_(keys_[id]);
 }
 
+FlatArray<Vertex> Labels::ranks(Vertex fixed) const {
+  FlatArray<Vertex> ranks(size_, kNone);
+  Vertex next = 0;
+  for (; next < std::min(fixed, size_); ++next) ranks[next] = next;
+  for (const Vertex id : integers_.table()) {
+    if (id >= fixed && id < size_) ranks[id] = next++;
+  }
+  for (Vertex& rank : ranks) {
+    if (rank == kNone) rank = next++;
+  }
+  return ranks;
+}
+
 py::object Labels::all() const {
   const auto named = std::span(names_).first(std::min<std::size_t>(names_.size(), size_));
   if (std::ranges::all_of(named, [](const py::object& name) { return !name; })) {

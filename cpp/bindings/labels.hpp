@@ -65,6 +65,10 @@ class Labels {
 
   py::object name(Vertex id) const;
 
+  // By number, a label's place when small integers are put in order, and the others follow. The
+  // first `fixed` keep their places.
+  FlatArray<Vertex> ranks(Vertex fixed) const;
+
   // Every label by number: an int64 array if all are integers, else a list.
   py::object all() const;
 

@@ -103,9 +103,11 @@ py::list add_traced(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
   });
 }
 
+// The order of integer `labels` often keeps neighbours close, where their numbers do not.
 void add_many(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
-              const py::sequence& columns) {
+              const py::sequence& columns, const Labels* labels) {
   const Batch batch(u, v, columns, core.directed);
+  if (labels != nullptr && core.log().size() == 0) core.suggest_ranks(labels->ranks(2));
   interruptible([&](Interrupt& interrupt) {
     core.load(batch.edges(), interrupt);
     core.settle(interrupt);
@@ -277,7 +279,8 @@ void bind(const py::module_& module) {
       .def("settle", &settle)
       .def("add_one", &add_one)
       .def("add_traced", &add_traced)
-      .def("add_many", &add_many)
+      .def("add_many", &add_many, py::arg("u"), py::arg("v"), py::arg("columns"),
+           py::arg("labels") = py::none())
       .def("change_one", &change_one)
       .def("change_many", &change_many)
       .def("tighten", &tighten)

@@ -30,6 +30,7 @@ from incflow.trace import Trace
 __all__ = ["Cut", "IncrementalMaxFlow"]  # Pickles name both here.
 
 _PIECE = 2**18
+_FEW_EDGES = 2**14  # For more, the order of the labels is a hint on how to store the vertices.
 
 
 class IncrementalMaxFlow(FlowReadings):
@@ -167,7 +168,9 @@ class IncrementalMaxFlow(FlowReadings):
         self._check_room(count)
         columns = self._intake.for_core(spread, encoded)
         if not trace:
-            self._insert_columns(self._core.add_many, tails, heads, columns)
+            is_large = count > _FEW_EDGES and not isinstance(self._core, SplitCore)
+            hint = (self._labels,) if is_large else ()
+            self._insert_columns(self._core.add_many, tails, heads, columns, *hint)
             self._remark()
             return None
         # Beside an infinite edge, floats may stand for integers unless they must place a threshold.

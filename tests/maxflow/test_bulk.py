@@ -58,3 +58,35 @@ def test_objects_that_recur_in_a_long_list():
     net = incflow.IncrementalMaxFlow("s", "t")
     net.add_edges(u, v, trace=False)
     assert (net.table()["u"].tolist(), net.table()["v"].tolist()) == (u, v)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_most_vertices_touch_a_terminal(seed):
+    """As in images and matchings. Some touch both, or one twice, or by an edge that is no use."""
+    rng = np.random.default_rng(seed)
+    n = 12_000 if seed == 0 else int(rng.integers(3, 60))
+    inner = 2 + rng.integers(n, size=(2, 2 * n))
+    if seed % 3 == 0:
+        inner[1] = np.minimum(inner[0] + rng.integers(1, 4, 2 * n), n + 1)
+    u, v = np.c_[inner, rng.integers([[2], [n + 2]], size=(2, n + n // 2))]
+    capacity, reverse = rng.integers(rng.choice([2, 30, 2**31]), size=(2, len(u)))
+    reverse = reverse if seed % 2 else capacity
+    net = incflow.IncrementalMaxFlow(0, 1, eps=0)
+    for rows in slice(-5), slice(-5, None):
+        net.add_edges(u[rows], v[rows], capacity[rows], reverse=reverse[rows], trace=False)
+        assert incflow.verify(net.certificate()) == (net.value, net.value)
+    assert net.value == or_tools(u, v, capacity, reverse)
+
+
+@pytest.mark.parametrize("factor", [1, 0.1])
+def test_the_order_of_labels_changes_no_answer(factor):
+    n, u, v, capacity = FAMILIES["grid"](17_000, 0)
+    others = np.random.default_rng(0).permutation(n)
+    ordered = incflow.max_flow((u, v, capacity * factor), {0, 5}, 1)
+    shuffled = incflow.max_flow(
+        (others[u], others[v], capacity * factor), {*others[[0, 5]]}, others[1]
+    )
+    assert ordered.value == shuffled.value
+    assert {others[x] for x in ordered.cut().source_side} == shuffled.cut().source_side
+    ordered.add_edge(7, 1, 1000)
+    assert incflow.verify(ordered.certificate()) == (ordered.lower, ordered.upper)

@@ -41,6 +41,9 @@ class IntegerIndex {
     return table_;
   }
 
+  // By key, the numbers of the small keys, or kNone.
+  std::span<const Vertex> table() const { return table_; }
+
   // Requires a key that is in. Allocates nothing.
   void erase(std::int64_t key) {
     if (is_small(key)) {

@@ -46,6 +46,11 @@ class EdgeLog {
   Capacity reverse(Edge e) const { return is_directed_ ? backward_[e] : forward_[e]; }
   Entry operator[](Edge e) const { return {u(e), v(e), capacity(e), reverse(e)}; }
 
+  // By node, its place in an order in which neighbours may lie close, such as that of the labels.
+  // The terminals keep their numbers. Empty if there is none.
+  const FlatArray<Vertex>& suggested_ranks() const { return suggested_ranks_; }
+  void suggest_ranks(FlatArray<Vertex> ranks) { suggested_ranks_ = std::move(ranks); }
+
   // Without a branch, since edges at the two terminals often come mixed.
   Vertex node(Vertex v) const {
     const Vertex inner = -static_cast<Vertex>(v >= terminals_);
@@ -153,6 +158,7 @@ class EdgeLog {
   FlatArray<Ends> ends_;
   Column forward_;
   Column backward_;  // In use if is_directed_.
+  FlatArray<Vertex> suggested_ranks_;
   Vertex sources_;
   Vertex terminals_;
   Vertex vertices_;

@@ -143,6 +143,9 @@ class IncrementalMaxFlow {
     if (pending_ && threshold_ && is_open) reach(kInfinity, interrupt);
   }
 
+  // For the first edges that are loaded; see EdgeLog.
+  void suggest_ranks(FlatArray<Vertex> ranks) { log_.suggest_ranks(std::move(ranks)); }
+
   // Appends edges as quickly as it can.
   void load(const EdgeColumns& edges, Interrupt& interrupt) {
     std::size_t done = 0;
@@ -314,6 +317,7 @@ class IncrementalMaxFlow {
 
   void adopt(const Network::Bounds& bounds) {
     must_recover_ = false;
+    if (!log_.suggested_ranks().empty()) log_.suggest_ranks({});
     if (const Number lower = widened(bounds.lower, -1); lower.real >= lower_.real) lower_ = lower;
     upper_ = widened(bounds.upper, 1);
     if (!threshold_ || log_.size() == 0) return;

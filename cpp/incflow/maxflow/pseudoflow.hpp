@@ -24,6 +24,7 @@
 
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/edge_log.hpp"
+#include "incflow/maxflow/first_cut.hpp"
 #include "incflow/maxflow/levels.hpp"
 #include "incflow/maxflow/node_order.hpp"
 #include "incflow/maxflow/stored_graph.hpp"
@@ -85,17 +86,17 @@ class Pseudoflow {
     const auto flow = graph_.edge_flows({edges.log, edges.scale, first, edges.interrupt});
     is_torn_ = true;
     grow_at_once(edges.log.num_vertices());
+    if (first == 0) graph_.take_order(edges);
     graph_.lay_out(edges, flow);
     // The side with the wider terminal takes the new nodes, which makes the cut small.
     const Side wider = room_at(kSink) >= room_at(kSource) ? kSinkSide : kSourceSide;
-    for (const Side side : {wider, -wider}) {
-      queue_.reserve(graph_.num_nodes());
-      for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
-        if (side * levels_[v] > 0) queue_.push_back(v);
-      }
-      place_from_queue(edges.interrupt);
+    if (first == 0) {
+      place_first(wider, edges.interrupt);
+    } else {
+      place_beside(wider, edges.interrupt);
+      place_beside(-wider, edges.interrupt);
+      survey_cut(edges.interrupt);
     }
-    survey_cut(edges.interrupt);
     is_torn_ = false;
   }
 
@@ -274,6 +275,31 @@ class Pseudoflow {
     queue_.push_back(v);
     Interrupt never;
     place_from_queue(never);
+  }
+
+  // Places the nodes of a new graph. No search is needed, since its first solve takes no heights.
+  void place_first(Side side, Interrupt& interrupt) {
+    if constexpr (sizeof(Sum) == sizeof(std::int64_t)) {  // Longer sums are solved in rounds.
+      if (FirstCut<W>::pays(graph_)) {
+        const FirstCut<W> cut(graph_, excess_, levels_, interrupt);
+        lower_ = cut.lower();
+        survey_cut(interrupt);
+        if (upper_ - lower_ <= cut.one_sided_gap()) return;
+        side = cut.better_side();
+      }
+    }
+    for (Vertex v = 2; v < graph_.num_nodes(); ++v) {
+      if (graph_.degree(v) > 0) levels_[v] = 2 * side;
+    }
+    survey_cut(interrupt);
+  }
+
+  void place_beside(Side side, Interrupt& interrupt) {
+    queue_.reserve(graph_.num_nodes());
+    for (Vertex v = 0; v < graph_.num_nodes(); ++v) {
+      if (side * levels_[v] > 0) queue_.push_back(v);
+    }
+    place_from_queue(interrupt);
   }
 
   void place_from_queue(Interrupt& interrupt) {

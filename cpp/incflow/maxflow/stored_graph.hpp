@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -18,6 +19,7 @@
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/prefetch.hpp"
+#include "incflow/support/random.hpp"
 #include "incflow/support/second_thread.hpp"
 
 namespace incflow::maxflow {
@@ -123,6 +125,25 @@ class StoredGraph : public ResidualGraph<W> {
     return 6 * closed_arcs_ > pass || std::cmp_greater(notes, 2 * pass);
   }
 
+  // While there are no arcs, takes the order that the log suggests, if neighbours lie closer in it.
+  void take_order(const Edges& edges) {
+    const EdgeLog& log = edges.log;
+    if (log.suggested_ranks().size() != slots_.size()) return;
+    const auto spread = [&](const FlatArray<Vertex>& rank) {
+      std::int64_t bits = 0;
+      Random random(0);
+      for (int i = 0; i < kSamples; ++i) {
+        const Edge e = random.below(edges.count);
+        const Vertex u = log.node(log.u(e));
+        const Vertex v = log.node(log.v(e));
+        if (!is_terminal(std::min(u, v)))
+          bits += bit_length(std::int64_t{std::abs(rank[u] - rank[v])});
+      }
+      return bits;
+    };
+    if (spread(log.suggested_ranks()) < spread(slots_)) slots_ = log.suggested_ranks();
+  }
+
   // Stores these edges with no free slots, and this flow on the first of them.
   void lay_out(const Edges& edges, std::span<const Amount> flow) {
     SecondThread thread(edges.interrupt, 2 * std::int64_t{edges.count} >= kArcsForTwoThreads);
@@ -150,6 +171,7 @@ class StoredGraph : public ResidualGraph<W> {
 
   static constexpr std::size_t kMostBytesCopied = std::size_t{100} << 20U;
   static constexpr std::int64_t kArcsInCache = 1 << 15;
+  static constexpr int kSamples = 512;
   static constexpr Edge kAhead = 12;
 
   // Free slots save moving slices and rebuilding. A large graph gets what is left of 100 bytes an

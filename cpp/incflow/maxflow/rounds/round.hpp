@@ -54,6 +54,7 @@ struct NarrowRound {
       }
       round.edges.append(piece.part(0, size), log.size() - first - size);
     }
+    round.edges.suggest_ranks(log.suggested_ranks());
     return round;
   }
 
