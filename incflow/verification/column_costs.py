@@ -18,7 +18,7 @@ _FAR_BITS = 128
 
 
 class ColumnCosts(Costs):
-    """Flows are within 2^±4200 and slopes within 2^(±2^31), so `Sizes.power` takes them all."""
+    """A power beyond the range of `Sizes.power` is far beyond an mpfr's, which rounds it up."""
 
     def _curved_terms(self, flow: list[int], point: FixedPoint) -> Iterator[Any]:
         for at in pieces(len(flow), _PIECE):

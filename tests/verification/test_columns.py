@@ -204,3 +204,18 @@ def test_claims_beyond_the_columns_get_the_full_precision(solved):
     for name, claim in ("lower", gmpy2.next_above(lower)), ("upper", gmpy2.next_below(upper)):
         with pytest.raises(incflow.CertificateError, match=f"{name} bound"):
             incflow.verify(dataclasses.replace(solved, **{name: claim}))
+
+
+@pytest.mark.parametrize("exponent", [-(2**30), 2**30])
+def test_potentials_at_the_ends_of_the_range_prove_nothing_false(solved, exponent):
+    false = dataclasses.replace(solved, potential_exponent=exponent, lower=solved.upper)
+    with pytest.raises(incflow.CertificateError, match="lower bound"):
+        incflow.verify(false)
+
+
+@pytest.mark.parametrize("bits", [2**11, 2**15, 2**19])
+def test_a_power_beyond_every_range_stays_above(bits):
+    size = Sizes.of_integers(np.array([3], object), bits)
+    assert size.power(mpfr(2**20)).sum_above() == math.inf
+    size = Sizes.of_integers(np.array([3], object), -bits)
+    assert size.power(mpfr(2**20)).sum_above() > 0
