@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import gmpy2
+import numpy as np
 
 import incflow
 from bench.pnorm_peer import least_norm
 from bench.report import Settings, power, require, table, timed
-from bench.streams import FAMILIES, SINK, SOURCE, Stream
+from bench.streams import FAMILIES, SINK, SOURCE, Stream, beads
 from incflow.pnorm import IncrementalPNormFlow, PNormFlow, pnorm_flow
 
 Rows = Iterator[list[object]]
@@ -53,14 +54,15 @@ def _follow(stream: Stream) -> tuple[float, list[object]]:
     require(bool((trace.upper <= (1 + _EPS) * trace.lower).all()), "the gap is too wide")
     require(net.lower <= final.upper and final.lower <= net.upper, "a bound is wrong")
     incflow.verify(net.certificate())
-    falls = round(math.log(trace.upper[trace.upper < math.inf][0] / trace.upper[-1], 1 + _EPS))
-    return seconds, [falls, net.stats["refinement_steps"], seconds, seconds / static]
+    gains = -np.diff(np.log(trace.upper[trace.upper < math.inf])) / math.log1p(_EPS)
+    counts = [round(gains.clip(max=1).sum()), int(np.count_nonzero(gains))]
+    return seconds, [*counts, net.stats["refinement_steps"], seconds, seconds / static]
 
 
 def _within_eps(m: int) -> Rows:
-    for family, make in FAMILIES.items():
-        (before, _), (seconds, row) = _follow(make(m // 10, 0)), _follow(make(m, 0))
-        yield [family, *row, power(seconds / before, 10)]
+    for family, make in {**FAMILIES, "beads": beads}.items():
+        (before, small), (seconds, row) = _follow(make(m // 10, 0)), _follow(make(m, 0))
+        yield [family, small[0], *row, power(seconds / before, 10), "1.3"]
 
 
 def _streams(m: int) -> Rows:
@@ -90,7 +92,7 @@ def _maximum_flow(m: int, eps: float = 0.1) -> Rows:
 
 def run(settings: Settings) -> str:
     m = 500 if settings.quick else 10_000
-    followed = 5_000 if settings.quick else 30_000
+    followed = 5_000 if settings.quick else 40_000
     solves = "Laplacian solves"
     parts = [
         f"`pnorm_flow` on {m:,} edges at `rtol=1e-6`, beside CVXPY with Clarabel:",
@@ -98,9 +100,13 @@ def run(settings: Settings) -> str:
         "Larger graphs, and the exact check:",
         table(["Graph", "Edges", "p", solves, "Solve, s", "`verify`, s"], _at_scale(100 * m)),
         f"The bounds after each of {followed:,} edges, at p = 4 and `eps={_EPS}`. Falls are those "
-        "of the energy by a factor `1 + eps`. Growth is the time's exponent from a tenth the size:",
+        "of the energy by a factor `1 + eps`; an edge that brings more counts once. Growth is the "
+        "time's exponent from a tenth the size:",
         table(
-            ["Stream", "Falls", "Refinement steps", "Seconds", "In one-shot solves", "Growth"],
+            [
+                *("Stream", "Falls at a tenth", "Falls", "Solves", "Refinement steps", "Seconds"),
+                *("In one-shot solves", "Growth", "Target"),
+            ],
             _within_eps(followed),
         ),
         f"Streams of {10 * m:,} edges at p = 8, with the threshold 1% above the final optimum:",

@@ -215,13 +215,34 @@ void rounding_on_a_free_edge_forces_few_passes(Random& random) {
   network.insert(0, 1, {0.1, 0, 0});
   network.insert(1, 2, {0, 0, 1});
   DualWitness dual(network, EnergyUnit(2, 0), {0, 0.1, 2.1});
-  int passes = 0;
+  Stats stats;
   for (int round = 0; round < 4000; ++round) {
     const double rise = random.uniform() - dual.potentials()[0];
-    passes += dual.raise(network, std::array{0, 1, 2}, std::array{rise, rise, rise}) ? 1 : 0;
+    dual.raise(network, std::array{0, 1, 2}, std::array{rise, rise, rise}, stats);
     CHECK(dual.bound() <= Wide(1.1) && dual.bound() > Wide(1.1 - 1e-9));
   }
-  CHECK(passes > 0 && passes < 30);
+  CHECK(stats.full_passes > 0 && stats.full_passes < 30);
+}
+
+// A strong ring hangs from the sink by a weak edge, until a strong one ties it to the source.
+void a_cluster_shifts_as_one_piece() {
+  constexpr Vertex kRing = 50;
+  PNormNetwork network({-1, 1});
+  network.insert(0, 1, {0, 0, 1});
+  network.insert(1, 2, {0, 0, 1e3});
+  for (Vertex v = 0; v < kRing; ++v) network.insert(2 + v, 2 + (v + 1) % kRing, {0, 0, 1e-3});
+  network.insert(0, kRing / 2, {0, 0, 1e-6});
+  std::vector<double> potentials(2 + kRing, 4);
+  potentials[0] = 0;
+  DualWitness dual(network, EnergyUnit(4, 0), potentials);
+  CHECK(dual.bound() < Wide(-1e6));
+
+  std::vector<Loss> losses;
+  Stats stats;
+  Interrupt never;
+  ClusterShift().run(network, dual, network.num_edges() - 1, {1e9, 1000}, losses, stats, never);
+  CHECK(dual.bound() > Wide(0.999) && dual.bound() < Wide(1));
+  CHECK(dual.potentials()[2] == dual.potentials()[1 + kRing]);
 }
 
 // Two wide paths with unit rungs between them, so the maximum flow is the number of rungs.
@@ -267,5 +288,6 @@ int main() {
   memory_runs_out_anywhere(random, false, false, 0.5);
   memory_runs_out_anywhere(random, true, true, Wide::kInfinity);
   rounding_on_a_free_edge_forces_few_passes(random);
+  a_cluster_shifts_as_one_piece();
   the_detector_fires_when_the_flow_has_grown();
 }

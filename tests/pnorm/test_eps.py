@@ -158,3 +158,25 @@ def test_solves_follow_the_energy_and_not_the_edges(family):
     upper, lower = (column[np.isfinite(trace.upper)] for column in (trace.upper, trace.lower))
     assert (upper <= 1.5 * lower).all()
     assert net.stats["refinement_steps"] <= 20 + 4 * math.log(upper[0] / upper[-1], 1.5)
+
+
+@pytest.mark.parametrize("family", ["layers", "grid", "sparse"])
+def test_a_fall_of_the_energy_takes_about_one_step(family):
+    _, u, v, capacity = FAMILIES[family](6000)
+    net = incflow.IncrementalPNormFlow({0: -1, 1: 1}, p=4, eps=0.1)
+    upper = net.add_edges(u, v, w=1 / capacity).upper
+    gains = -np.diff(np.log(upper[np.isfinite(upper)])) / math.log(1.1)
+    falls = gains.clip(max=1).sum()
+    assert np.count_nonzero((gains > 0) & (gains < 0.15)) <= 3
+    assert net.stats["refinement_steps"] <= 1.8 * falls
+    assert net.stats["full_passes"] <= 2 * falls
+    check_proof(net)
+
+
+def test_a_long_fall_leaves_the_potentials_their_digits():
+    edges = random_edges(2, 150, 900, "w", orders=14)
+    net = incflow.IncrementalPNormFlow({0: -1, 1: 1}, p=6, eps=0.02)
+    trace = net.add_edges(*edges)
+    assert (trace.upper <= 1.02 * trace.lower).all()
+    assert trace.upper[np.isfinite(trace.upper)][0] > 1e20 * trace.upper[-1]
+    check_proof(net)

@@ -61,6 +61,21 @@ class Descent {
     idle_steps_ = 0;
   }
 
+  // Models the next step on these potentials of the same stage, which know the new edges, and on
+  // the gap that they leave. O(m).
+  void aim_at(const PNormNetwork& network, const DualWitness& dual, Interrupt& interrupt) {
+    const std::int64_t shift = dual.unit().exponent() - unit_.exponent();
+    if (rescale_potentials_ || std::abs(shift) > kUnitDrift) return;
+    const auto is_tame = [](double potential) { return std::abs(potential) < 1e200; };
+    if (!dual.bound().is_ordinary() || !std::ranges::all_of(dual.potentials(), is_tame)) return;
+    potentials_ = dual.potentials();
+    const double factor = Wide(1, shift).in_units(0);
+    for (double& potential : potentials_) potential *= factor;
+    adopted_ = true;
+    driven_.resize(network.num_edges());
+    bound_from_below(network, interrupt);
+  }
+
   // An interrupt leaves a feasible flow, whose energy is measured; dual() is then out of date.
   void step(const PNormNetwork& network, Stats& stats, Interrupt& interrupt, Settles settles = {}) {
     interrupt.poll(network.num_edges());
@@ -204,7 +219,7 @@ class Descent {
       shape_curvature_.assign(model_.curvature().begin(), model_.curvature().end());
       ++shape_;
     }
-    if (!network.free_edges().empty()) ground_potentials();
+    if (adopted_ || !network.free_edges().empty()) ground_potentials();
     return {
         .network = network,
         .unit = unit_,
@@ -223,10 +238,12 @@ class Descent {
         .magnitude = magnitude(),
         .epoch = epoch_,
         .shape = shape_,
+        .is_catching_up = std::exchange(adopted_, false),
     };
   }
 
-  // Aligning a free edge can lift a root's potential so high that all differences drown in it.
+  // Aligning a free edge can lift a root's potential so high that all differences drown in it. So
+  // can a repair, once the energy has fallen far.
   void ground_potentials() {
     std::vector<double> ground = potentials_;
     for (const auto& branch : forest_.branches() | std::views::reverse) {
@@ -260,6 +277,7 @@ class Descent {
   std::vector<double> potentials_;  // The last finite candidate, in unit_.
   std::vector<double> driven_;      // By edge, the flow whose slope is the potentials' rise.
   bool rescale_potentials_ = true;  // They date from another stage or unit, and so does driven_.
+  bool adopted_ = false;            // They come from aim_at(), and no step has seen them.
 
   Wide lower_;  // An estimate of the best bound since reopen(). It steers, and proves nothing.
   Wide least_gap_;

@@ -17,6 +17,7 @@
 #include "incflow/pnorm/edge_cost.hpp"
 #include "incflow/pnorm/network.hpp"
 #include "incflow/pnorm/wide.hpp"
+#include "incflow/support/stats.hpp"
 
 namespace incflow {
 
@@ -81,15 +82,17 @@ class DualWitness {
     refresh_around(network, v);
   }
 
-  // Adds to the potentials of some vertices, and updates the conjugates around them. Tells whether
-  // that took a pass over the network.
-  bool raise(const PNormNetwork& network, std::span<const Vertex> vertices,
-             std::span<const double> amounts) {
+  // Adds to the potentials of some vertices, and updates the conjugates around them. Counts the
+  // pass over the network that this can take.
+  void raise(const PNormNetwork& network, std::span<const Vertex> vertices,
+             std::span<const double> amounts, Stats& stats) {
     for (std::size_t i = 0; i < vertices.size(); ++i) {
       set_potential(network, vertices[i], potentials_[vertices[i]] + amounts[i]);
     }
     for (const Vertex v : vertices) refresh_around(network, v);
-    return cover_drift(network);
+    if (!cover_drift(network)) return;
+    ++stats.full_passes;
+    stats.edge_visits += network.num_edges();
   }
 
  private:

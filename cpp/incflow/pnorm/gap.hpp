@@ -50,7 +50,7 @@ class Gap {
   }
 
  private:
-  static constexpr double kAim = 0.25;  // A share of the gap allowed, in bits.
+  static constexpr double kAim = 0.4;  // A share of the gap allowed, in bits.
   static constexpr double kZero = 1e-9;
   static constexpr double kRoom = 16;
 

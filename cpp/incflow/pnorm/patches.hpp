@@ -47,11 +47,14 @@ class Patches {
     failed_ = false;
   }
 
+  // What that solve left above `target`.
+  Wide room(Wide target) const { return solved_bound_ - target; }
+
   // Tries to lift the bound above `target`, after the edges from `first` on have taken it below.
   // Does nothing once a solve is paid for: by a failure, or by the number of new edges.
   void run(const Whole& whole, Edge first, Wide target, Stats& stats, Interrupt& interrupt) {
     const Edge edges = whole.network.num_edges();
-    const Wide room = solved_bound_ - target;
+    const Wide room = this->room(target);
     if (failed_ || edges - solved_edges_ > edges / kShareOfEdges) return;
     if (!(room > Wide()) || !room.is_ordinary()) return;
     int sizes = 0;
@@ -148,10 +151,7 @@ class Patches {
       const Wide upper = descent.energy().upper;
       if (upper < needed || upper - best <= in_unit(accuracy)) break;
     }
-    if (!rises_.empty() && whole.dual.raise(whole.network, patch_.members(), rises_)) {
-      ++stats.full_passes;
-      stats.edge_visits += whole.network.num_edges();
-    }
+    if (!rises_.empty()) whole.dual.raise(whole.network, patch_.members(), rises_, stats);
   }
 
   // False, with none kept, if they leave the range of doubles.

@@ -14,9 +14,9 @@
 
 #include "incflow/pnorm/descent.hpp"
 #include "incflow/pnorm/dual_witness.hpp"
+#include "incflow/pnorm/easing.hpp"
 #include "incflow/pnorm/network.hpp"
 #include "incflow/pnorm/patches.hpp"
-#include "incflow/pnorm/relaxation.hpp"
 #include "incflow/pnorm/residual.hpp"
 #include "incflow/pnorm/wide.hpp"
 
@@ -90,12 +90,12 @@ class Refinement {
     if (lower() > target) return true;
     if (const Edge first = relaxed_; first < network_.num_edges()) {
       ++stats.local_repairs;
-      stats.edge_visits += relaxation_.run(network_, dual_, first, interrupt);
+      easing_.run(network_, dual_, first, patches_.room(target), stats, interrupt);
       relaxed_ = network_.num_edges();
       if (lower() <= target)
         patches_.run({network_, dual_, flow_}, first, target, stats, interrupt);
     }
-    if (lower() <= target && refits_ < kRefitsPerSolve) {
+    if (lower() <= target && refits_ < kRefitsPerSolve && may_gain_by_refit(target)) {
       count_pass(stats);
       refit(target);
     }
@@ -108,7 +108,7 @@ class Refinement {
   bool refine(Done done, Stats& stats, Interrupt& interrupt) {
     if (done()) return true;
     if (!routable()) return false;
-    if (grown_) take_in_growth();
+    if (grown_) take_in_growth(interrupt);
     while (!done()) {
       interrupt.poll(network_.num_edges());
       if (descent_.stage() < p_ && (descent_.stalled() || descent_.within(Residual::kStageGap))) {
@@ -182,6 +182,7 @@ class Refinement {
 
  private:
   static constexpr int kRefitsPerSolve = 6;
+  static constexpr double kNarrowRoom = 0.25;  // As a share of the target.
   static constexpr double kStageGrowth = 2;
   static constexpr double kStageBits = 8;
 
@@ -199,6 +200,14 @@ class Refinement {
     relaxed_ = network_.num_edges();
   }
 
+  // A better scale wins back only the square of the share that was lost. Summing afresh also sheds
+  // the rounding that a vast term has left.
+  bool may_gain_by_refit(Wide target) const {
+    const Wide room = patches_.room(target);
+    const Wide rounding(dual_.sums().conjugates.error(), dual_.unit().exponent());
+    return !(room < abs(target) * kNarrowRoom && rounding < room * 0.01);
+  }
+
   // The stages are 2, then p over the powers of the growth factor.
   double next_stage() const {
     double stage = p_;
@@ -207,7 +216,7 @@ class Refinement {
   }
 
   // Falls back to a stage at which the bounds are only a few bits apart.
-  void take_in_growth() {
+  void take_in_growth(Interrupt& interrupt) {
     grown_ = false;
     if (descent_.energy().convex == Wide() || free_edges_give_a_better_start()) return start_over();
     const double bits = bits_between_bounds();
@@ -215,6 +224,7 @@ class Refinement {
     while (stage > 2 && stage * bits > kStageBits * p_) stage = std::max(2.0, stage / 2);
     if (stage < descent_.stage()) descent_.set_stage(network_, stage);
     descent_.reopen();
+    if (stage == p_) descent_.aim_at(network_, dual_, interrupt);
   }
 
   // How far apart the bounds are, as a ratio and, since g can hide that, against the powers.
@@ -257,6 +267,7 @@ class Refinement {
     }
     relaxed_ = network_.num_edges();
     refits_ = 0;
+    easing_.reset(network_);
     patches_.reset(network_, dual_.bound());
   }
 
@@ -288,7 +299,7 @@ class Refinement {
   std::vector<Edge> forest_;
   DualWitness dual_;  // Covers every edge once the demand is routable.
 
-  Relaxation relaxation_;
+  Easing easing_;
   Edge relaxed_ = 0;  // Edges from here on have seen neither a repair nor a solve.
   int refits_ = 0;    // Since the last solve.
   Patches<Residual> patches_;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "incflow/pnorm/conjugate.hpp"
+#include "incflow/pnorm/dual_witness.hpp"
 #include "incflow/pnorm/edge_cost.hpp"
 #include "incflow/pnorm/network.hpp"
 #include "incflow/support/interrupt.hpp"
@@ -86,23 +87,24 @@ class VertexStar {
   Conjugates block_;
 };
 
+// What the bound has lately lost through an edge.
+struct Loss {
+  Edge edge;
+  double amount;
+};
+
 class Relaxation {
  public:
-  // Relaxes around the edges from `first` on, in O(1) time for each. The witness has unit(),
-  // potentials(), conjugate(edge) and move(network, vertex, potential). Returns the edges looked
-  // at.
-  template <class Witness>
-  std::int64_t run(const PNormNetwork& network, Witness& witness, Edge first,
-                   Interrupt& interrupt) {
-    const Edge count = network.num_edges() - first;
-    double loss = 0;
-    for (Edge e = first; e < network.num_edges(); ++e) loss += witness.conjugate(e);
-    const double worthwhile = std::isfinite(loss) ? kWorthwhile * loss / count : 0;
+  // Relaxes around the losses that remain of `count` new edges, which at first cost `total`. It
+  // takes O(1) time for each, and returns the edges looked at.
+  std::int64_t run(const PNormNetwork& network, DualWitness& witness, std::span<const Loss> losses,
+                   Edge count, double total, Interrupt& interrupt) {
+    const double worthwhile = std::isfinite(total) ? kWorthwhile * total / count : 0;
     for (const Vertex v : queue_) queued_[v] = false;
     queue_.clear();
     queued_.resize(network.num_vertices());
-    for (Edge e = first; e < network.num_edges(); ++e) {
-      if (!(witness.conjugate(e) > worthwhile)) continue;
+    for (const auto& [e, amount] : losses) {
+      if (!(amount > worthwhile)) continue;
       push(network.tails()[e]);
       push(network.heads()[e]);
     }

@@ -48,6 +48,9 @@ struct ResidualProblem {
   // Changes unless the edges are the same, and their curvatures near those at its last change.
   std::uint64_t shape = 0;
 
+  // Whether it is the first step after new edges, which need gain only a rough share of the gap.
+  bool is_catching_up = false;
+
   // May be empty. Once it holds, a solver may leave its direction zero and wait for new edges.
   Settles settles{};
 

@@ -49,6 +49,7 @@ class NewtonResidual {
  private:
   static constexpr int kMaxIterations = 100;
   static constexpr double kRoutingShare = 0.01;
+  static constexpr double kRoughRoutingShare = 0.08;
   static constexpr double kNegligible = 1e-17;  // Of the energy.
 
   // Sets `direction` to what the corrected potentials drive, and excess_ to its inflow minus
@@ -73,11 +74,12 @@ class NewtonResidual {
   void solve(const ResidualProblem& problem, const Laplacian& graph, double energy, Stats& stats,
              Interrupt& interrupt) {
     const double noise = 1e-14 * energy;
+    const double share = problem.is_catching_up ? kRoughRoutingShare : kRoutingShare;
     const SolveOptions once{.tolerance = 0, .max_iterations = 1};
     SolveReport report = solver_.solve(graph, excess_, correction_, once, stats, interrupt);
     for (int round = 1; round < kMaxIterations && report.iterations > 0; ++round) {
       energy -= report.gain;
-      const double allowed = kRoutingShare * std::max(energy, noise);
+      const double allowed = share * std::max(energy, noise);
       if (report.error <= allowed && routing_energy(problem) <= allowed) break;
       report = solver_.resume(graph, correction_, once, stats, interrupt);
     }
