@@ -44,10 +44,10 @@ def timed(job: Callable[[], T], repeats: int = 3, budget: float = 2.0) -> tuple[
 
 
 def cpu_timed(job: Callable[[], T]) -> tuple[float, T]:
-    """The processor time of one call on this thread, which other load disturbs little."""
-    start = time.thread_time()
+    """The processor time of one call, over all threads. Other load disturbs it little."""
+    start = time.process_time()
     result = job()
-    return time.thread_time() - start, result
+    return time.process_time() - start, result
 
 
 def power(growth: float, scale: float) -> float:

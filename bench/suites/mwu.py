@@ -7,8 +7,8 @@ import math
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,6 +72,12 @@ def _track(stream: Stream, eps: float = EPS) -> Run:
     require(net.lower <= or_tools(stream) <= net.upper, "OR-Tools disagrees")
     require(net.stats["exact_solves"] <= 3 + 2 * math.log(net.value) / eps, "too many solves")
     return _run(stream, seconds, net.stats)
+
+
+def _job(name: str, edges: int) -> Run:
+    if name == ONE_SOLVE:
+        return _solve(grid(edges, 0))
+    return _track((grid if name == GRID else decoy)(edges, 0))
 
 
 def _shapes(stream: Stream, shapes: Sequence[tuple[int, int]]) -> list[Run]:
@@ -159,16 +165,11 @@ def run(settings: Settings) -> str:
     _solve(grid(100, 0))  # The first calls import modules.
     _track(grid(100, 0))
     sizes = dict.fromkeys(SIZES, QUICK_SIZES) if settings.quick else SIZES
-    jobs: dict[str, Callable[[int], Run]] = {
-        ONE_SOLVE: lambda m: _solve(grid(m, 0)),
-        GRID: lambda m: _track(grid(m, 0)),
-        DECOY: lambda m: _track(decoy(m, 0)),
-    }
-    with ThreadPoolExecutor(2) as pool:  # The largest runs take minutes.
-        largest = list(pool.map(lambda name: jobs[name](sizes[name][-1]), jobs))
+    with ProcessPoolExecutor(2) as pool:  # The largest runs take minutes.
+        largest = list(pool.map(_job, sizes, [edges[-1] for edges in sizes.values()]))
     scaling = {
-        name: [*map(job, sizes[name][:-1]), last]
-        for (name, job), last in zip(jobs.items(), largest, strict=True)
+        name: [*(_job(name, m) for m in edges[:-1]), last]
+        for (name, edges), last in zip(sizes.items(), largest, strict=True)
     }
 
     small = 3 * sizes[ONE_SOLVE][0]

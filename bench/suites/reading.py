@@ -4,27 +4,17 @@ from __future__ import annotations
 
 import gzip
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import polars as pl
 
 import incflow
-from bench.report import Settings, require, table
-
-T = TypeVar("T")
-
-
-def _processor_time(job: Callable[[], T]) -> tuple[float, T]:
-    """Summed over threads, because Polars uses every core."""
-    start = time.process_time()
-    result = job()
-    return time.process_time() - start, result
+from bench.report import Settings, cpu_timed, require, table
 
 
 def _files(frame: Any, path: Path, *, all_kinds: bool) -> Iterator[tuple[str, dict[str, Any], str]]:
@@ -60,9 +50,9 @@ def _measure(count: int, *, all_kinds: bool) -> list[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "graph"
         for name, options, delimiter in _files(frame, path, all_kinds=all_kinds):
-            ours, edges = _processor_time(partial(incflow.read_edges, path, **options))
+            ours, edges = cpu_timed(partial(incflow.read_edges, path, **options))
             source, sink = (f"bus_{x}" if "text" in name else x for x in (u[0], v[0]))
-            solving, net = _processor_time(partial(incflow.max_flow, edges, source, sink))
+            solving, net = cpu_timed(partial(incflow.max_flow, edges, source, sink))
             value = net.value * (7 if "digit" in name else 100 if "cents" in name else 1)
             require(abs(value - expected) <= 1e-9 * expected, f"{name}: the flow is {value}")
             del edges, net
@@ -73,7 +63,7 @@ def _measure(count: int, *, all_kinds: bool) -> list[list[object]]:
             with_polars = partial(
                 pl.read_csv, path, separator=delimiter, skip_lines=1, has_header=False
             )
-            peers = [_processor_time(job)[0] for job in (with_pandas, with_polars)]
+            peers = [cpu_timed(job)[0] for job in (with_pandas, with_polars)]
             first, *ratios = (ours / other for other in (*peers, solving))
             target = "at most 2" if "text" in name and count == 10**7 else ""
             rows.append([name, count, ours, first, target, *ratios])
