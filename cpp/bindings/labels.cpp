@@ -224,7 +224,6 @@ Vertex Labels::add_integer(std::int64_t key, std::size_t more_to_come) {
   return size_ - 1;
 }
 
-// Whether a label is new is hard to predict, so the loop does not branch on it.
 bool Labels::add_small_ends(std::span<const std::int64_t> u, std::span<const std::int64_t> v,
                             Vertex* tails, Vertex* heads, std::size_t more_to_come) {
   if (u.empty() || v.empty()) return false;
@@ -241,18 +240,20 @@ bool Labels::add_small_ends(std::span<const std::int64_t> u, std::span<const std
   const Vertex before = size_;
   Vertex count = 0;
   const auto number = [&](std::int64_t key) {
-    const Vertex is_new = table[key] < 0 ? 1 : 0;
-    const Vertex id = table[key] + (-is_new & (before + count - kNone));
-    table[key] = id;
-    fresh[count] = key;
-    count += is_new;
-    return id;
+    if (table[key] == kNone) {
+      table[key] = before + count;
+      fresh[count++] = key;
+    }
+    return table[key];
   };
+  // A loop without branches waits for many scattered entries at once.
   for (std::size_t i = 0; i < u.size(); ++i) {
-    __builtin_prefetch(table + u[std::min(i + 16, u.size() - 1)]);
-    __builtin_prefetch(table + v[std::min(i + 16, u.size() - 1)]);
-    tails[i] = number(u[i]);
-    heads[i] = number(v[i]);
+    tails[i] = table[u[i]];
+    heads[i] = table[v[i]];
+  }
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    if (tails[i] == kNone) tails[i] = number(u[i]);
+    if (heads[i] == kNone) heads[i] = number(v[i]);
   }
   keys_.put(before, std::span(fresh).first(count));
   held_ = size_ = before + count;

@@ -8,6 +8,10 @@
 #include <utility>
 #include <vector>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "bindings/common.hpp"
 #include "bindings/labels.hpp"
 #include "bindings/maxflow_values.hpp"
@@ -93,14 +97,24 @@ py::list trace(Core& core, std::size_t count, const py::tuple& bounds, Step step
   return writer.beyond();
 }
 
+// glibc keeps freed blocks of up to 32 MB. Those that a large network has outgrown come to a sixth
+// of its memory. Returning them takes a few milliseconds, so only a long batch pays for it.
+void return_free_memory([[maybe_unused]] const Core& core, [[maybe_unused]] std::size_t batch) {
+#ifdef __GLIBC__
+  if (core.log().size() > (1 << 21) && batch >= (1U << 15U)) malloc_trim(0);
+#endif
+}
+
 py::list add_traced(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
                     const py::sequence& columns, const py::tuple& bounds) {
   const Batch batch(u, v, columns, core.directed);
   const maxflow::EdgeColumns& edges = batch.edges();
-  return trace(core, edges.size(), bounds, [&](std::size_t i, Interrupt&) {
+  py::list beyond = trace(core, edges.size(), bounds, [&](std::size_t i, Interrupt&) {
     core.expect(edges, i);
     core.append(edges[i]);
   });
+  return_free_memory(core, edges.size());
+  return beyond;
 }
 
 // The order of integer `labels` often keeps neighbours close, where their numbers do not.

@@ -128,6 +128,8 @@ class Pseudoflow {
 
   // Stores the graph afresh, in NodeOrder and without holes or closed edges.
   void rearrange(const Edges& edges) {
+    slack_.shrink_to_fit();
+    strays_.shrink_to_fit();
     FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
     is_torn_ = true;
     permute(levels_, rank);
