@@ -99,10 +99,15 @@ py::list trace(Core& core, std::size_t count, const py::tuple& bounds, Step step
 
 // glibc keeps freed blocks of up to 32 MB. Those that a large network has outgrown come to a sixth
 // of its memory. Returning them takes a few milliseconds, so only a long batch pays for it.
-void return_free_memory([[maybe_unused]] const Core& core, [[maybe_unused]] std::size_t batch) {
+void return_free_memory() {
 #ifdef __GLIBC__
-  if (core.log().size() > (1 << 21) && batch >= (1U << 15U)) malloc_trim(0);
+  malloc_trim(0);
 #endif
+}
+
+void release_scratch(Core& core) {
+  core.release_scratch();
+  return_free_memory();
 }
 
 py::list add_traced(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
@@ -113,7 +118,7 @@ py::list add_traced(Core& core, const Array<Vertex>& u, const Array<Vertex>& v,
     core.expect(edges, i);
     core.append(edges[i]);
   });
-  return_free_memory(core, edges.size());
+  if (core.log().size() > (1 << 21) && edges.size() >= (1U << 15U)) return_free_memory();
   return beyond;
 }
 
@@ -293,6 +298,7 @@ void bind(const py::module_& module) {
       .def("settle", &settle)
       .def("add_one", &add_one)
       .def("add_traced", &add_traced)
+      .def("release_scratch", &release_scratch)
       .def("add_many", &add_many, py::arg("u"), py::arg("v"), py::arg("columns"),
            py::arg("labels") = py::none())
       .def("change_one", &change_one)

@@ -50,6 +50,11 @@ class BoundColumns:
         self._to_pack: list[Words] = []
         self._packed: deque[list[_Packed]] = deque()
 
+    @property
+    def is_packed(self) -> bool:
+        """Whether `finish` will take most of the trace's memory."""
+        return bool(self._packed)
+
     def part(self, rows: slice) -> tuple[Words, Words, bool, int]:
         """For the core to write to. `amend` must follow."""
         lower, upper = (column[rows] for column in self._columns)

@@ -183,6 +183,8 @@ class IncrementalMaxFlow(FlowReadings):
             rows = slice(start, start + step)
             piece = tails[rows], heads[rows], [x[rows] for x in columns], bounds.part(rows)
             bounds.amend(start, self._insert_columns(self._core.add_traced, *piece))
+        if bounds.is_packed and count > first and not isinstance(self._core, SplitCore):
+            self._core.release_scratch()
         self._remark()
         return self._trace(bounds, first)
 

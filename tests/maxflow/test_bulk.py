@@ -15,7 +15,13 @@ def test_a_packed_trace_is_the_same(monkeypatch, factor):
     plain = incflow.IncrementalMaxFlow(0, 1).add_edges(u, v, capacity * factor)
     monkeypatch.setattr(_bounds, "_MOST_UNPACKED", 10)
     monkeypatch.setattr(tracker, "_PIECE", 77)
-    packed = incflow.IncrementalMaxFlow(0, 1).add_edges(u, v, capacity * factor)
+    net = incflow.IncrementalMaxFlow(0, 1)
+    packed = net.add_edges(u, v, capacity * factor)
+    visits = net.stats["edge_visits"]
+    net.add_edges(v, u + 1, capacity * factor)
+    lower, upper = incflow.verify(net.certificate())
+    assert 0.9 * upper <= lower == net.value
+    assert net.stats["edge_visits"] > visits
     assert packed.lower.dtype == plain.lower.dtype
     assert packed.lower.tolist() == plain.lower.tolist()
     assert packed.upper.tolist() == plain.upper.tolist()

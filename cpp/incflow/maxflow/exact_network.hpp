@@ -100,6 +100,8 @@ class ExactNetwork final : public Network {
     }
   }
 
+  void release_scratch() override { work_taken_ -= std::exchange(solver_, {}).work(); }
+
   bool meets(double ratio) const override { return meets(ratio, value_, upper()); }
   bool is_within(double ratio) const override { return is_within(ratio, value_, upper()); }
 

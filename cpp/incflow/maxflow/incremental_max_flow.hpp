@@ -158,6 +158,11 @@ class IncrementalMaxFlow {
     defer(edges.part(done, edges.size() - done), interrupt);
   }
 
+  // Saves memory, at the price of one full solve.
+  void release_scratch() {
+    if (network_) network_->release_scratch();
+  }
+
   // Narrows the bounds to lower >= (1 - eps) * upper, once.
   void tighten(double eps, Interrupt& interrupt) {
     if (ratio_for(eps) >= loop_.ratio()) return;

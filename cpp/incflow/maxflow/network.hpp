@@ -72,6 +72,9 @@ class Network {
   // Takes the edges of the log that it lacks, and tidies its storage if that is due.
   virtual void catch_up(const EdgeLog& log, Interrupt& interrupt) = 0;
 
+  // Frees what the solver keeps from one solve to the next, which is then a full one.
+  virtual void release_scratch() = 0;
+
   virtual bool meets(double ratio) const = 0;
   virtual bool is_within(double ratio) const = 0;  // As meets(), but for the threshold.
 

@@ -132,8 +132,8 @@ class Pseudoflow {
     strays_.shrink_to_fit();
     FlatArray<Vertex> rank = NodeOrder::ranks(graph_, edges.interrupt);
     is_torn_ = true;
+    permute(excess_, rank);  // The larger first, while the heap has no hole from the other.
     permute(levels_, rank);
-    permute(excess_, rank);
     for (Vertex& v : strays_) v = rank[v];
     for (Slack& slack : slack_) slack.tail = rank[slack.tail];
     graph_.rearrange(edges, std::move(rank));
