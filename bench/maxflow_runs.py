@@ -34,19 +34,31 @@ def in_static_solves(stream: Stream, *epsilons: float) -> tuple[float, list[floa
 
 
 def beside_pymaxflow(stream: Stream, patience: float) -> list[object]:
-    """PyMaxflow's time, then ours and the speed-up at eps = 0 and at 0.1.
+    """PyMaxflow's time and that of its calls alone, then at eps = 0 and at 0.1 our time and the
+    speed-up over its time without those calls. They are timed with every capacity at 0.
 
     If PyMaxflow is not done after `patience` seconds, its time and the speed-ups are lower bounds.
     """
     theirs, values = timed(lambda: pymaxflow_incremental(stream, patience))
     mark = "" if len(values) == len(stream.u) else "over "
-    row: list[object] = [f"{mark}{theirs:.3g}"]
+    idle = Stream(
+        stream.n, *(column[: len(values)] for column in stream[1:3]), np.zeros(len(values), int)
+    )
+    calls, _ = timed(lambda: pymaxflow_incremental(idle, patience))
+    row: list[object] = [f"{mark}{theirs:.3g}", calls]
     for eps in (0, 0.1):
         ours, trace = track(stream, eps)
         lower, upper = trace.lower[: len(values)], trace.upper[: len(values)]
         require(np.all((lower <= values) & (values <= upper)), "PyMaxflow disagrees")
-        row += [ours, f"{mark}{theirs / ours:.1f}"]
+        row += [ours, f"{mark}{max(theirs - calls, 0) / ours:.1f}"]
     return row
 
 
-PYMAXFLOW_COLUMNS = ["PyMaxflow, s", "eps = 0, s", "times faster", "eps = 0.1, s", "times faster"]
+PYMAXFLOW_COLUMNS = [
+    "PyMaxflow, s",
+    "Its calls alone, s",
+    "eps = 0, s",
+    "times faster, without its calls",
+    "eps = 0.1, s",
+    "times faster, without its calls",
+]

@@ -9,5 +9,5 @@ from bench.streams import FAMILIES
 
 def run(settings: Settings) -> str:
     size = 3_000 if settings.quick else 10**5
-    rows = [[name, *beside_pymaxflow(family(size, 0), 25)] for name, family in FAMILIES.items()]
+    rows = [[name, *beside_pymaxflow(family(size, 0), 10)] for name, family in FAMILIES.items()]
     return table([f"Stream, {size:,} edges", *PYMAXFLOW_COLUMNS], rows)

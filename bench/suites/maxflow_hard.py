@@ -16,12 +16,15 @@ def run(settings: Settings) -> str:
     for name, family in HARD_FAMILIES.items():
         streams = family(small, 0), family(large, 0)
         row: list[object] = [name, " ".join((family.__doc__ or "").split())]
-        for eps in (0.1, 0.01):
-            (before, _), (after, trace) = (track(stream, eps) for stream in streams)
-            value, _ = incflow.verify(incflow.max_flow(streams[1][1:], 0, 1).certificate())
-            require(trace.lower[-1] <= value <= trace.upper[-1], "the proven optimum disagrees")
-            row += [after, power(after / before, large / small)]
-        row.insert(4, TARGETS.get(name, ""))
-        rows.append(row)
-    columns = [f"eps = 0.1, {large:,} edges, s", "Exponent", "Target", "eps = 0.01, s", "Exponent"]
+        (before, _), (after, trace) = (track(stream, 0.1) for stream in streams)
+        value, _ = incflow.verify(incflow.max_flow(streams[1][1:], 0, 1).certificate())
+        require(trace.lower[-1] <= value <= trace.upper[-1], "the proven optimum disagrees")
+        row += [after, power(after / before, large / small), TARGETS.get(name, "")]
+        rows.append([*row, track(streams[0], 0.01)[0] / before])
+    columns = [
+        f"eps = 0.1, {large:,} edges, s",
+        "Exponent",
+        "Target",
+        f"eps = 0.01 over 0.1, {small:,} edges",
+    ]
     return table(["Stream", "What it is", *columns], rows)

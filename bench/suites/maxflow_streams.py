@@ -10,22 +10,27 @@ from bench.maxflow_runs import in_static_solves
 from bench.report import Settings, table
 from bench.streams import FAMILIES
 
-TARGETS = {0.1: 5, 0.01: 20}
+EPSILONS = 0.1, 0.01
+TARGET = 3  # At the first eps.
+LAYERS_TARGET = 6
 
 
 def run(settings: Settings) -> str:
     sizes = [3_000, 10_000] if settings.quick else [10**4, 10**5, 10**6]
     results = {
-        name: [in_static_solves(family(size, 0), *TARGETS) for size in sizes]
+        name: [
+            in_static_solves(family(size, 0), *EPSILONS[: 1 if size == sizes[-1] else 2])
+            for size in sizes
+        ]
         for name, family in FAMILIES.items()
     }
     _plot(sizes, results, settings.folder / "maxflow_scaling.png")
     rows = [
-        [name, size, unit, *ratios]
+        [name, size, unit, first, LAYERS_TARGET if name == "layers" else TARGET, *(rest or [""])]
         for name, runs in results.items()
-        for size, (unit, ratios) in zip(sizes[-2:], runs[-2:], strict=True)
+        for size, (unit, (first, *rest)) in zip(sizes[-2:], runs[-2:], strict=True)
     ]
-    goals = [f"eps = {eps}, in solves (target {target})" for eps, target in TARGETS.items()]
+    goals = ["eps = 0.1, in solves", "Target", "eps = 0.01, in solves"]
     return table(["Stream", "Edges", "One OR-Tools solve, s", *goals], rows)
 
 
@@ -38,10 +43,12 @@ def _plot(
         seconds = [unit * ratios[0] for unit, ratios in runs]
         per_edge.loglog(sizes, [1e6 * s / m for s, m in zip(seconds, sizes, strict=True)], "o-")
         for i, panel in enumerate(panels):
-            panel.plot(sizes, [ratios[i] for _, ratios in runs], "o-", label=name)
+            solves = [ratios[i] for _, ratios in runs if i < len(ratios)]
+            panel.plot(sizes[: len(solves)], solves, "o-", label=name)
     per_edge.set(title="Time per edge, eps = 0.1", xlabel="edges", ylabel="microseconds")
-    for panel, (eps, target) in zip(panels, TARGETS.items(), strict=True):
-        panel.axhline(target, color="gray", linestyle="--", label="target")
+    panels[0].axhline(TARGET, color="gray", linestyle="--", label="target")
+    panels[0].axhline(LAYERS_TARGET, color="gray", linestyle=":", label="target for layers")
+    for panel, eps in zip(panels, EPSILONS, strict=True):
         panel.set(title=f"Whole stream, eps = {eps}", xlabel="edges", ylabel="OR-Tools solves")
         panel.set_ylim(bottom=0)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")

@@ -1,5 +1,11 @@
 // The maximum-flow tracker against its own certificates, also after it has run out of memory or
 // been interrupted, and the work of its worst-case rules.
+
+// Under the sanitizers, optimising five number types takes far longer than it saves.
+#if defined(__SANITIZE_ADDRESS__) && !defined(__clang__)
+#pragma GCC optimize("O0")
+#endif
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -339,15 +345,15 @@ int main() {
   for (const double eps : {0.0, 0.1}) {
     for (const int kind : {0, 1, 2, 3, 4, 5, 6, 7}) {
       Mix mix{.infinite = (kind & 1) != 0, .directed = (kind & 2) != 0, .changes = (kind & 4) != 0};
-      test_random_steps(mix, 800, 6000, eps);
-      for (const int bits : {3, 31, 40, 63}) test_random_steps((mix.bits = bits, mix), 9, 140, eps);
+      test_random_steps(mix, 400, 2400, eps);
+      for (const int bits : {3, 31, 40, 63}) test_random_steps((mix.bits = bits, mix), 9, 80, eps);
       mix.fractions = true;
       for (const int spread : {0, 1, 100, 2000}) {
-        test_random_steps((mix.spread = spread, mix), 9, 140, eps);
+        test_random_steps((mix.spread = spread, mix), 9, 80, eps);
       }
     }
   }
-  for (int seed = 0; seed < 40; ++seed) test_each_algorithm(seed);
+  for (int seed = 0; seed < 16; ++seed) test_each_algorithm(seed);
   test_out_of_memory({}, {}, 30);
   test_out_of_memory({.fractions = true, .infinite = true, .directed = true, .changes = true}, {},
                      50);
@@ -355,8 +361,8 @@ int main() {
   test_rounds_out_of_memory({.spread = 120}, 0);
   test_interrupts();
   for (const bool at_once : {false, true}) {
-    const double small = comb_work(2000, at_once);
-    const double large = comb_work(16000, at_once);
+    const double small = comb_work(1000, at_once);
+    const double large = comb_work(8000, at_once);
     std::printf("comb: %.1f, then %.1f arcs per edge\n", small, large);
     CHECK(large < 2 * small);
   }

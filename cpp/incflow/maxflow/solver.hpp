@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 
 #include "incflow/maxflow/pseudoflow.hpp"
 #include "incflow/maxflow/push_relabel.hpp"
@@ -30,10 +31,11 @@ class Solver {
   void run(Pseudoflow<W>& net, const Edges& edges, Done done) {
     const Sum start = net.lower();
     pushes_.park(net);
-    if (is_scattered(net)) rearrange(net, edges);
+    const bool is_new = net.graph().num_arcs() > 2 * arcs_when_solved_;
+    if (has_outgrown_layout(net) || (is_new && is_scattered(net.graph()))) rearrange(net, edges);
     work_ += net.saturate_cut();
     const std::int64_t arcs = net.graph().num_arcs();
-    if (arcs > 2 * arcs_when_solved_) turn_left_ = std::max(turn_left_, 1);
+    if (is_new) turn_left_ = std::max(turn_left_, 1);
     arcs_when_solved_ = arcs;
     const auto pass = static_cast<double>(arcs + net.graph().num_nodes() + kLeastPass);
     if (turn_left_ == 0 && push(net, done, pass, edges.interrupt)) {
@@ -48,6 +50,7 @@ class Solver {
 
   void rearrange(Pseudoflow<W>& net, const Edges& edges) {
     pushes_.park(net);
+    if (net.graph().num_arcs() > kManyArcs) pushes_.release();
     trees_.release();
     net.rearrange(edges);
     work_ += net.graph().num_arcs();
@@ -58,6 +61,9 @@ class Solver {
  private:
   static constexpr int kPassesPerArrangement = 8;
   static constexpr int kGrowthShare = 4;
+  static constexpr int kManyArcs = 1 << 23;  // Memory then matters more than a search.
+  static constexpr int kSamples = 256;
+  static constexpr int kFar = 1 << 14;  // In nodes.
   static constexpr int kLeastPass = 64;
   // Of a run of the trees. They end exact, so fewer solves follow.
   static constexpr double kFairShare = 0.4;
@@ -65,7 +71,18 @@ class Solver {
   static constexpr int kTurnGrowth = 4;
   static constexpr int kLongestTurn = 64;
 
-  bool is_scattered(const Pseudoflow<W>& net) const {
+  // Whether most arcs of a sample lead beyond what the processor's cache holds.
+  static bool is_scattered(const Adjacency& graph) {
+    std::int64_t far = 0;
+    for (Vertex v = 2; v < graph.num_nodes(); v += graph.num_nodes() / kSamples + 1) {
+      if (graph.degree(v) == 0) continue;
+      const Vertex w = graph.head(graph.slice(v).begin + v % graph.degree(v));
+      far += !is_terminal(w) && std::abs(w - v) > kFar ? 1 : 0;
+    }
+    return 2 * far > kSamples;
+  }
+
+  bool has_outgrown_layout(const Pseudoflow<W>& net) const {
     const std::int64_t arcs = net.graph().num_arcs();
     return arcs > 4096 && arcs > arcs_when_arranged_ + arcs_when_arranged_ / kGrowthShare &&
            work() - work_when_arranged_ >= kPassesPerArrangement * arcs;

@@ -70,9 +70,11 @@ class TreeSolver {
   FlatArray<Room> lend(Pseudoflow<W>& net, Vertex terminal) {
     const Side side = side_of(net.levels_[terminal]);
     const Slice slice = net.graph_.slice(terminal);
-    FlatArray<Room> loans(slice.size(), Room{0});
+    FlatArray<Room> loans;
     for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
+      if ((net.graph_.link(arc) & way_on(-side)) == 0) continue;
       if (side * net.levels_[net.graph_.head(arc)] < 0) continue;
+      loans.resize(slice.size(), Room{0});
       loans[arc - slice.begin] = static_cast<Room>(net.graph_.room(-side, arc));
       net.send(terminal, arc, toward(-side, net.graph_.room(-side, arc)));
     }
@@ -82,9 +84,11 @@ class TreeSolver {
 
   // What the neighbours have not used goes back, so that any way out of the terminal can have it.
   static void recall(Pseudoflow<W>& net, Vertex terminal, const FlatArray<Room>& loans) {
+    if (loans.empty()) return;
     const Side side = side_of(net.levels_[terminal]);
     const Slice slice = net.graph_.slice(terminal);
     for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
+      if (loans[arc - slice.begin] == Room{0}) continue;
       const Sum spare = toward(-side, net.excess_[net.graph_.head(arc)]);
       const Sum unused = std::min<Sum>(spare, loans[arc - slice.begin]);
       if (unused > Sum{0}) net.send(terminal, arc, toward(side, unused));
