@@ -30,7 +30,7 @@ def test_repairs_alone_thread_beads(size, turn, threshold):
 @pytest.mark.parametrize("turn", [swapped, lambda stream: stream])
 @pytest.mark.parametrize("name", ["comb", "dumbbell", "fan"])
 def test_work_per_edge_hardly_grows(name, turn):
-    small, large = (count_work(turn(HARD_FAMILIES[name](m, 0)), "auto") for m in (6000, 48_000))
+    small, large = (count_work(turn(HARD_FAMILIES[name](m, 0)), "auto") for m in (12_000, 96_000))
     assert exponent(small, large) < 1.25
 
 

@@ -115,7 +115,7 @@ class ExactNetwork final : public Network {
     clipped_.clear();
     borrowed_.reset();
     const std::int64_t before = solver_.work();
-    solver_.run(net_, edges(log, interrupt), [&](bool costly) {
+    solver_.run(net_, edges(log, interrupt), ratio > 0, [&](bool costly) {
       const double aim = ratio * (costly ? kCostlyAim : kCheapAim) / 100;
       return net_.lower() >= value_ && meets(aim, net_.lower(), net_.upper());
     });

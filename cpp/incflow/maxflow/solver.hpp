@@ -28,7 +28,7 @@ class Solver {
   // Runs until done(costly) holds, which it must once the bounds meet; see PushRelabel::run().
   // After an interrupt, only another run may follow.
   template <class Done>
-  void run(Pseudoflow<W>& net, const Edges& edges, Done done) {
+  void run(Pseudoflow<W>& net, const Edges& edges, bool may_stop_early, Done done) {
     const Sum start = net.lower();
     pushes_.park(net);
     const bool is_new = net.graph().num_arcs() > 2 * arcs_when_solved_;
@@ -38,7 +38,8 @@ class Solver {
     if (is_new) turn_left_ = std::max(turn_left_, 1);
     arcs_when_solved_ = arcs;
     const auto pass = static_cast<double>(arcs + net.graph().num_nodes() + kLeastPass);
-    if (turn_left_ == 0 && push(net, done, pass, edges.interrupt)) {
+    if (turn_left_ == 0 &&
+        push(net, done, may_stop_early ? kEarlyShare : kExactShare, pass, edges.interrupt)) {
       return pushes_.stock_if_due(net, net.lower() - start);
     }
     pushes_.release();
@@ -65,8 +66,9 @@ class Solver {
   static constexpr int kSamples = 256;
   static constexpr int kFar = 1 << 14;  // In nodes.
   static constexpr int kLeastPass = 64;
-  // Of a run of the trees. They end exact, so fewer solves follow.
-  static constexpr double kFairShare = 0.4;
+  // What a run of push-relabel is worth, in runs of the trees. If it stops early, more follow.
+  static constexpr double kEarlyShare = 0.4;
+  static constexpr double kExactShare = 1.2;
   static constexpr double kOverrunShare = 0.6;
   static constexpr int kTurnGrowth = 4;
   static constexpr int kLongestTurn = 64;
@@ -90,9 +92,9 @@ class Solver {
 
   // Returns whether push-relabel got done in time. If not, the trees' turn begins.
   template <class Done>
-  bool push(Pseudoflow<W>& net, Done done, double pass, Interrupt& interrupt) {
+  bool push(Pseudoflow<W>& net, Done done, double share, double pass, Interrupt& interrupt) {
     trees_.release();
-    const double fair = tree_cost_ * kFairShare;
+    const double fair = tree_cost_ * share;
     const double allowed = fair + kOverrunShare * tree_cost_ - overrun_;
     const std::int64_t before = pushes_.work();
     const bool is_done =
