@@ -193,8 +193,10 @@ void test_exact_factor() {
   Interrupt interrupt;
   ApproximateCholesky factor;
   CHECK(!factor.factor_exactly(graph.view(), 500, 1'000'000, interrupt));
+  CHECK(factor.size() < 250);  // It saw the fill coming.
   CHECK(!factor.factor_exactly(graph.view(), 1'000'000, 500, interrupt));
   CHECK(factor.factor_exactly(graph.view(), 1'000'000, 1'000'000, interrupt));
+  CHECK(factor.factor_exactly(graph.view(), factor.size(), 1'000'000, interrupt));
   std::vector<double> demand(graph.n);
   demand[0] = demand[230] = 1;
   demand[224] = demand[231] = -1;

@@ -55,13 +55,16 @@ class ApproximateCholesky {
   }
 
   // Keeps every clique whole, so that M is L but for rounding. Gives up, and returns false, beyond
-  // so many entries or so many visits of arcs.
+  // so many visits of arcs, once it is bound to exceed so many entries, or once the graph that
+  // is left takes several times the memory of the given one.
   bool factor_exactly(const Laplacian& graph, std::size_t entries, std::int64_t work,
                       Interrupt& interrupt) {
     clear();
     ExactElimination exact(graph, interrupt);
+    const std::size_t most_left = std::max(kFreeEdges, kGreatestGrowth * exact.edges());
     for (Vertex v = exact.eliminate(interrupt); v != kNone; v = exact.eliminate(interrupt)) {
-      if (size() > entries || exact.work() > work) return false;
+      if (exact.edges() > entries || exact.work() > work) return false;
+      if (exact.edges() - size() > most_left) return false;
       const auto star = exact.star();
       if (star.empty()) {
         grounds_.push_back(v);
@@ -132,6 +135,10 @@ class ApproximateCholesky {
 
  private:
   using Neighbour = EliminationGraph::Neighbour;
+
+  // An exact elimination may hold so many times the edges that it began with, or else so many.
+  static constexpr std::size_t kGreatestGrowth = 5;
+  static constexpr std::size_t kFreeEdges = std::size_t{1} << 20U;
 
   struct Column {
     double inverse;  // Of the pivot's total weight.

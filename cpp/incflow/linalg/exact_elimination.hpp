@@ -31,12 +31,16 @@ class ExactElimination {
     });
     for_each_polled(graph.num_vertices, interrupt, [&](Vertex v) {
       merge_parallel(stars_[v]);
+      arcs_made_ += stars_[v].size();
       queue_.emplace(stars_[v].size(), v);
     });
   }
 
   // The arcs visited so far.
   std::int64_t work() const { return work_; }
+
+  // The edges that there have been so far. Each is in one star, of the past or to come.
+  std::size_t edges() const { return arcs_made_ / 2; }
 
   // Eliminates the next vertex and returns it, or kNone when there is none left.
   Vertex eliminate(Interrupt& interrupt) {
@@ -111,6 +115,7 @@ class ExactElimination {
     for (std::size_t i = 0; i < star_.size(); ++i) {
       if (met_[i] != v && star_[i].to != v) arcs.push_back({star_[i].to, share * star_[i].weight});
     }
+    arcs_made_ += arcs.size() - count;
     if (arcs.size() < degree) queue_.emplace(arcs.size(), v);
   }
 
@@ -121,6 +126,7 @@ class ExactElimination {
   std::vector<Arc> star_;
   std::vector<Vertex> met_;  // By place in star_: the last vertex that had an arc there.
   std::int64_t work_ = 0;
+  std::size_t arcs_made_ = 0;
 
   // Each vertex that is left has an entry for at most its degree.
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;

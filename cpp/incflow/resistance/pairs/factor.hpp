@@ -1,6 +1,5 @@
 // The preconditioner for many solves on one component. An exact factor takes two iterations where
-// an approximate one takes tens, so it is tried first if there are solves enough to pay for the
-// try.
+// an approximate one takes tens, so it is tried first if there are solves enough to pay for that.
 #pragma once
 
 #include <cstddef>
