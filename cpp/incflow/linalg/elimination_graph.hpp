@@ -15,6 +15,7 @@
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/linalg/polled.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow {
 
@@ -233,7 +234,7 @@ class EliminationGraph {
     batch_.clear();
     const std::size_t count = std::min(kBatchSize, bucket.vertices.size() - bucket.next);
     const auto drawn = std::span(bucket.vertices.data() + bucket.next, count);
-    for (const Vertex v : drawn) __builtin_prefetch(&nodes_[v]);
+    for (const Vertex v : drawn) prefetch(&nodes_[v]);
     for (const Vertex v : drawn) {
       const Node& node = nodes_[v];
       if (node.bucket != lowest_) continue;
@@ -241,7 +242,7 @@ class EliminationGraph {
         enqueue(v);
         continue;
       }
-      __builtin_prefetch(pool_.data() + node.begin);
+      prefetch(pool_.data() + node.begin);
       batch_.vertices.push_back(v);
     }
     bucket.next += count;
@@ -250,15 +251,14 @@ class EliminationGraph {
   }
 
   // Elimination chases pointers. Fetching for several stars at once overlaps the cache misses.
-  // GCC drops a call of a function that only prefetches.
-  [[gnu::always_inline]] void prefetch_batch() const {
+  void prefetch_batch() const {
     if (links_.size() < kCachedEdges) return;
     for (const Vertex v : batch_.vertices) {
-      for (const Edge e : edges_at(v)) __builtin_prefetch(&links_[e]);
+      for (const Edge e : edges_at(v)) prefetch(&links_[e]);
     }
     if (batch_bucket_ >= bucket_of(kSelfFetchingDegree)) return;
     for (const Vertex v : batch_.vertices) {
-      for (const Edge e : edges_at(v)) __builtin_prefetch(&nodes_[exclusive_or(links_[e].ends, v)]);
+      for (const Edge e : edges_at(v)) prefetch(&nodes_[exclusive_or(links_[e].ends, v)]);
     }
   }
 

@@ -18,6 +18,7 @@ class alignas(64) Lanes {
   // A compiler's own copy would go through narrower registers, and stall the next load.
   Lanes() = default;
   Lanes(const Lanes& other) { *this = other; }
+  // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): each part is copied onto itself.
   Lanes& operator=(const Lanes& other) {
     for_each_part([&](std::size_t i) { parts_[i] = other.parts_[i]; });
     return *this;

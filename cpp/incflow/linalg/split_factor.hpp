@@ -78,8 +78,9 @@ class SplitFactor {
 
  private:
   static constexpr Edge kLeastEdges = 8192;
-  static constexpr Edge kEdgesPerCrossing =
-      24;  // With more, the seam would take as long as a half.
+
+  // With more crossings, the seam would take as long as a half.
+  static constexpr Edge kEdgesPerCrossing = 24;
 
   // The padding keeps the two threads off each other's cache lines.
   struct Half {

@@ -10,6 +10,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/linalg/laplacian.hpp"
 #include "incflow/support/flat_array.hpp"
+#include "incflow/support/prefetch.hpp"
 
 namespace incflow::resistance {
 
@@ -38,8 +39,8 @@ class Adjacency {
   }
 
   // Hints that the arcs at `v` will be read: at some time, and next.
-  void prefetch(Vertex v) const { __builtin_prefetch(&lists_[v]); }
-  void prefetch_arcs(Vertex v) const { __builtin_prefetch(arcs_.data() + lists_[v].begin); }
+  void prefetch(Vertex v) const { incflow::prefetch(&lists_[v]); }
+  void prefetch_arcs(Vertex v) const { incflow::prefetch(arcs_.data() + lists_[v].begin); }
 
   // Gives a vertex without arcs `count` blank ones, whose edge is kNone, to be filled in by at().
   void allot(Vertex v, std::uint32_t count) {

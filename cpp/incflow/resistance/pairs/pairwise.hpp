@@ -9,7 +9,6 @@
 #include <cstdint>
 #include <functional>
 #include <numeric>
-#include <optional>
 #include <span>
 #include <thread>
 #include <unordered_map>
@@ -48,8 +47,7 @@ class Pairwise {
   }
 
  private:
-  // Threads are added while their vectors take less than the greater of these, and up to two
-  // anyway.
+  // Beyond two, threads are added while their vectors take less than the greater of these.
   static constexpr std::size_t kFreeBytes = std::size_t{1} << 28U;
   static constexpr std::size_t kBytesPerEdge = 256;
 
@@ -143,18 +141,19 @@ class Pairwise {
     const double goal = 0.4 / (1 + 1 / std::min(goal_.eps, 1.0));
     const std::size_t bytes = UnitCurrents::kBytesPerVertex * group.component.num_vertices();
     const auto work = [&](Tasks& blocks, Interrupt& own) {
-      std::optional<UnitCurrents> currents;
-      while (const auto block = blocks.next()) {
-        if (!currents) currents.emplace(group.component, factor, group.terminals, goal);
+      auto block = blocks.next();
+      if (!block) return;
+      UnitCurrents currents(group.component, factor, group.terminals, goal);
+      for (; block; block = blocks.next()) {
         const auto ended = [&](std::size_t i, const Doubt& doubt) {
           doubts_[i] = doubt;
           for (std::size_t j = 0; j <= count; ++j) {
-            if (j != i) set(group.rows[i], group.rows[j], currents->drop(i, j));
+            if (j != i) set(group.rows[i], group.rows[j], currents.drop(i, j));
           }
           ++done_;
         };
         const std::size_t first = *block * Lanes::kCount;
-        currents->solve(first, std::min(Lanes::kCount, count - first), ended, own);
+        currents.solve(first, std::min(Lanes::kCount, count - first), ended, own);
         report();
       }
     };
