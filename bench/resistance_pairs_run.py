@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from bench.peak_memory import _status
+from bench.peak_memory import process_size
 from bench.report import timed
 from incflow import pairwise
 
@@ -17,9 +17,9 @@ from incflow import pairwise
 def main() -> None:
     with np.load(sys.argv[1]) as saved:
         graph, vertices = tuple(saved["graph"]), saved["vertices"].tolist()
-    before = _status("VmRSS")
+    before = process_size("VmRSS")
     seconds, pairs = timed(lambda: pairwise(graph, vertices, problem="resistance"), 1)
-    print(seconds, _status("VmHWM") - before)
+    print(seconds, process_size("VmHWM") - before)
     np.save(sys.argv[2], [pairs.lower, pairs.upper])
 
 

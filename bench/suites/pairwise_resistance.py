@@ -38,10 +38,10 @@ def _row(name: str, m: int, count: int, *, has_target: bool = False) -> list[obj
     seconds, peak, (lower, upper) = _ours(stream, kept[places])
     require((upper <= (1 + EPS) * lower).all(), "the bounds are too far apart")
 
-    factoring, factor = timed(lambda: approx_chol.factorize(laplacian), repeats=1)
+    factoring, factor = timed(lambda: approx_chol.factorize(laplacian), budget=1)
     others = range(1, TIMED_SOLVES + 1)
     solving, values = timed(
-        lambda: [iterate(laplacian, factor, places[0], places[i], EPS) for i in others], repeats=1
+        lambda: [iterate(laplacian, factor, places[0], places[i], EPS) for i in others], budget=1
     )
     require(np.allclose(values, upper[0, others], rtol=10 * EPS, atol=0), "approx-chol disagrees")
     peer = factoring + solving / TIMED_SOLVES * (len(places) - 1)
