@@ -249,14 +249,68 @@ void test_rounds_out_of_memory(const Mix& mix, double eps) {
   const auto work = [&](Tracker& net) {
     Random random(4);
     Interrupt never;
-    for (int i = 0; i < 6; ++i) load_random(net, 6, 9, mix.draw(random), random, never);
+    for (int i = 0; i < 3; ++i) load_random(net, 5, 5, mix.draw(random), random, never);
     net.settle(never);
-    CHECK(!Tracker(net).paths(never).amounts.empty());
+    CHECK(!net.paths(never).amounts.empty());
+    for (int i = 0; i < 2; ++i) load_random(net, 8, 7, mix.draw(random), random, never);
+    net.settle(never);
+    CHECK(Tracker(net).flow(never).size() == 31);
     net.change(0, {}, {}, never);
     net.settle(never);
   };
   const auto inspect = [&](Tracker& net) { inspect_after_failure(net, mix, eps); };
   CHECK(tests::fail_each_allocation([&] { return Tracker({.eps = eps}); }, work, inspect) > 100);
+}
+
+// Whether the vertices have an order in which all flow runs forward.
+bool has_no_cycle(const EdgeLog& log, const Counts& flow) {
+  std::vector<std::vector<Vertex>> heads(log.num_vertices());
+  std::vector<int> entering(log.num_vertices());
+  for (Edge e = 0; e < log.size(); ++e) {
+    if (limbs::is_zero(flow[e])) continue;
+    const Vertex head = limbs::is_negative(flow[e]) ? log.u(e) : log.v(e);
+    heads[log.u(e) ^ log.v(e) ^ head].push_back(head);
+    ++entering[head];
+  }
+  std::vector<Vertex> order;
+  for (Vertex v = 0; v < log.num_vertices(); ++v) {
+    if (entering[v] == 0) order.push_back(v);
+  }
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    for (const Vertex head : heads[order[i]]) {
+      if (--entering[head] == 0) order.push_back(head);
+    }
+  }
+  return order.size() == entering.size();
+}
+
+// The rounds' own flow, after an interrupt at any stage, and the network that starts from it.
+void test_rounds(const Mix& mix, int edges, double eps, int seed) {
+  struct Stop : std::exception {};
+  Random random(seed);
+  Interrupt never;
+  Tracker net({.eps = eps});
+  const Vertex vertices = 2 + edges / (2 + seed % 4);
+  for (int i = 0; i < edges; ++i) {
+    const Capacity capacity = mix.draw(random);
+    const Capacity back = random.below(2) == 0 ? Capacity{} : mix.draw(random);
+    const Vertex u = random.below(vertices);
+    const Vertex v = random.below(vertices);
+    const Vertex tail = random.below(8) == 0 && !capacity.is_infinite() ? kSource : u;
+    net.defer({tail, random.below(8) == 0 ? kSink : v, capacity, mix.directed ? back : capacity});
+  }
+  Interrupt interrupt([] { throw Stop{}; });
+  interrupt.poll(random.below(4096));
+  try {
+    net.settle(interrupt);
+    net.flow(interrupt);
+  } catch (const Stop&) {
+    net.settle(never);
+  }
+  check_witnesses(net, eps);
+  CHECK(has_no_cycle(net.log(), net.flow(never)));
+  add(net, {kSource, random.below(vertices), mix.draw(random), {}});
+  check_witnesses(net, eps);
 }
 
 // An Interrupt that is new checks after its first 4,096 steps of work, so each unit of `credit`
@@ -359,6 +413,13 @@ int main() {
                      50);
   test_out_of_memory({}, {Method::kReduction, kNewton}, 16);
   test_rounds_out_of_memory({.spread = 120}, 0);
+  for (int seed = 0; seed < 48; ++seed) {
+    const Mix mix{.spread = seed % 3 == 0 ? 1800 : 150,
+                  .fractions = seed % 5 == 0,
+                  .infinite = seed % 7 == 0,
+                  .directed = seed % 8 < 4};
+    test_rounds(mix, 20 + 5 * seed, seed % 11 == 0 ? 0.3 : 0, seed);
+  }
   test_interrupts();
   for (const bool at_once : {false, true}) {
     const double small = comb_work(1000, at_once);

@@ -103,3 +103,19 @@ def test_floats_take_about_the_work_of_integers(name):
     rounded = incflow.max_flow((u, v, np.rint(floats * 2**30).astype(np.int64)), 0, 1)
     assert net.stats["edge_visits"] <= 2 * rounded.stats["edge_visits"]
     assert incflow.verify(net.certificate()) == (net.lower, net.upper)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("kind", ["gaussian", "every order", "ties far apart", "fractions"])
+def test_a_flow_of_many_rounds_is_the_one_that_the_network_starts_from(kind, directed):
+    rng = random.Random(kind)
+    _, u, v, _ = FAMILIES["grid"](600, 0)
+    draw = DRAWS[kind]
+    pairs = zip(u.tolist(), v.tolist(), strict=True)
+    edges = [(a, b, draw(rng), *[draw(rng)] * directed) for a, b in pairs]
+    net = load(incflow.IncrementalMaxFlow(0, 1, eps=0), edges)
+    check_witnesses(net, edges)
+    flow, work = net.flow().tolist(), net.stats["edge_visits"]
+    net.add_edge(0, 0, 0)
+    assert net.flow().tolist() == [*flow, 0]
+    assert net.stats["edge_visits"] == work

@@ -16,6 +16,17 @@ namespace incflow {
 template <class Item>
 class Buckets {
  public:
+  Buckets() = default;
+
+  // Does all of that. list(add) calls add(vertex, item) for each item, and runs twice.
+  template <class List>
+  Buckets(Vertex vertices, List list) {
+    reset(vertices);
+    list([&](Vertex v, const Item&) { count(v); });
+    allocate();
+    list([&](Vertex v, const Item& item) { put(v, item); });
+  }
+
   void reset(Vertex vertices) { starts_.assign(static_cast<std::size_t>(vertices) + 1, 0); }
   void count(Vertex v, std::uint32_t items = 1) { starts_[v] += items; }
 

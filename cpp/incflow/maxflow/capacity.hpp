@@ -75,12 +75,6 @@ double to_double(const Int& count, const Unit& unit, Round round) {
   return round_to_double(quotient | (exact ? 0 : 1), unit.exponent + shift, round);
 }
 
-// As to_double, for a count of either sign, whose size is what is rounded.
-template <class Int>
-double to_signed_double(const Int& count, const Unit& unit, Round round) {
-  return count < Int{0} ? -to_double(-count, unit, round) : to_double(count, unit, round);
-}
-
 // A number >= 0 in two words. Pickles hold them.
 //
 //   word >= 0, tag == 0   the integer `word`

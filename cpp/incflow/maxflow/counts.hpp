@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/limbs.hpp"
 #include "incflow/support/wide_int.hpp"
 
 namespace incflow::maxflow {
@@ -25,20 +26,6 @@ struct Number {
 
 inline constexpr Number kUnbounded{0, kInfinity};
 
-// The integer whose two's complement has these words, least significant first. It must fit.
-template <class Int>
-Int from_limbs(std::span<const std::int64_t> limbs) {
-  if constexpr (sizeof(Int) <= sizeof(std::int64_t)) {
-    return static_cast<Int>(limbs[0]);
-  } else {
-    Int value{limbs.back()};
-    for (std::size_t i = limbs.size() - 1; i > 0; --i) {
-      value = (value << 64) + Int{static_cast<std::uint64_t>(limbs[i - 1])};
-    }
-    return value;
-  }
-}
-
 // A column of signed counts of one unit, each below 2^bits() in size and in limbs() words.
 class Counts {
  public:
@@ -46,15 +33,26 @@ class Counts {
   Counts(const Unit& unit, int bits, std::vector<std::int64_t> words = {})
       : unit_(unit), bits_(bits), words_(std::move(words)) {}
 
+  static Counts zeros(const Unit& unit, int bits, std::size_t size) {
+    Counts counts(unit, bits);
+    counts.words_.resize(size * counts.limbs());
+    return counts;
+  }
+
   const Unit& unit() const { return unit_; }
   int bits() const { return bits_; }
   std::size_t limbs() const { return static_cast<std::size_t>(bits_ / 64) + 1; }
   std::size_t size() const { return words_.size() / limbs(); }
   const std::vector<std::int64_t>& words() const { return words_; }
 
+  limbs::Words operator[](std::size_t i) { return std::span(words_).subspan(i * limbs(), limbs()); }
+  limbs::ConstWords operator[](std::size_t i) const {
+    return std::span(words_).subspan(i * limbs(), limbs());
+  }
+
   template <class Int>
   Int at(std::size_t i) const {
-    return from_limbs<Int>(std::span(words_).subspan(i * limbs(), limbs()));
+    return limbs::to_int<Int>((*this)[i]);
   }
 
   void reserve(std::size_t count) { words_.reserve(count * limbs()); }
@@ -62,7 +60,11 @@ class Counts {
   template <class Int>
   void push_back(const Int& count) {
     for (int bit = 0; bit <= bits_; bit += 64) {
-      words_.push_back(static_cast<std::int64_t>(count >> bit));
+      if constexpr (sizeof(Int) > sizeof(Int128)) {
+        words_.push_back(static_cast<std::int64_t>(count.limb(bit / 64)));
+      } else {
+        words_.push_back(static_cast<std::int64_t>(count >> bit));
+      }
     }
   }
 

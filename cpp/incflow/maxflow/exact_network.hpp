@@ -223,8 +223,10 @@ class ExactNetwork final : public Network {
     const int shift = flow.unit().exponent - scale_.unit.exponent;
     FlatArray<Amount> amounts(flow.size(), Amount{0});
     for (std::size_t e = 0; e < flow.size(); ++e) {
+      if (limbs::is_zero(flow[e])) continue;
       const Sum count = flow.at<Sum>(e);
-      if (count != Sum{0}) amounts[e] = static_cast<Amount>(times(count, factor) << shift);
+      amounts[e] =
+          static_cast<Amount>(flow.unit() == scale_.unit ? count : times(count, factor) << shift);
     }
     return amounts;
   }

@@ -9,7 +9,7 @@
 // rounded, outward.
 //
 // Many deferred edges that would need long integers are solved in rounds of short ones. The network
-// is then built only for a flow, or for a further step.
+// is then built only for a further step.
 #pragma once
 
 #include <algorithm>
@@ -175,7 +175,7 @@ class IncrementalMaxFlow {
   // Has the value lower(), and no cycles. If that is infinite, it is 1 along an infinite path.
   Counts flow(Interrupt& interrupt) const {
     if (is_unbounded()) return infinite_path(log_, interrupt);
-    return (narrow_ ? narrow_->network(log_, interrupt) : network_)->flow(log_, interrupt);
+    return narrow_ ? narrow_->flow(log_, interrupt) : network_->flow(log_, interrupt);
   }
 
   // Has at most the capacity upper(). If the bounds meet, its source side is the smallest. Edges
@@ -269,11 +269,10 @@ class IncrementalMaxFlow {
   // Gives the network the scale that the range calls for, and all edges.
   void catch_up(Interrupt& interrupt) {
     const Scale scale = range_.scale();
-    if (narrow_) network_ = std::move(narrow_->network(log_, interrupt));
-    narrow_.reset();
     deferred_ = 0;
-    if (!network_) must_recover_ = lower_.real > 0;
+    if (!network_ && !narrow_) must_recover_ = lower_.real > 0;
     if (!network_ || !network_->suits(scale)) rebuild(scale, interrupt);
+    narrow_.reset();
     if (threshold_) network_->set_marks(threshold_->marks(range_));
     network_->catch_up(log_, interrupt);
     is_behind_ = false;
@@ -282,6 +281,7 @@ class IncrementalMaxFlow {
   void rebuild(const Scale& scale, Interrupt& interrupt) {
     Start start;
     if (network_) start = {network_->flow(log_, interrupt), network_->stored_cut(log_)};
+    if (narrow_) start = {narrow_->flow(log_, interrupt), narrow_->sides()};
     // Only a flow along infinite edges can fail to fit the new scale. A solve will find it again.
     const Unit old = start.flow.unit();
     const int shift = old.exponent - scale.unit.exponent;
@@ -304,7 +304,8 @@ class IncrementalMaxFlow {
     deferred_ = 0;
     if (!found) return false;
     drop_network();
-    narrow_ = std::move(found);
+    narrow_.emplace(
+        std::move(*found));  // A move may throw, and would leave an assignment half done.
     ++history_.stats.exact_solves;
     return true;
   }

@@ -31,16 +31,19 @@ class ArcFlows {
     flows_[graph_.mate(arc)] = -flows_[arc];
   }
 
+  bool carries(ArcIndex arc) const { return flows_[arc] > Amount{0}; }
+  bool is_less(ArcIndex a, ArcIndex b) const { return flows_[a] < flows_[b]; }
+  void lower(ArcIndex arc, ArcIndex by) { add(arc, -(*this)[by]); }
+
  private:
   const ResidualGraph<W>& graph_;
   FlatArray<Amount> flows_;
 };
 
 // Cancels every cycle of the flow. Returns the nodes, each after all that it sends flow to.
-template <class W>
-std::vector<Vertex> cancel_cycles(ArcFlows<W>& flows, Interrupt& interrupt) {
-  using Sum = typename W::Sum;
-  const Adjacency& graph = flows.graph();
+template <class Flows>
+std::vector<Vertex> cancel_cycles(Flows& flows, Interrupt& interrupt) {
+  const auto& graph = flows.graph();
   enum Mark : std::uint8_t { kNew, kOnPath, kDone };
   std::vector<Mark> marks(graph.num_nodes(), kNew);
   std::vector<ArcIndex> next(graph.num_nodes());
@@ -54,10 +57,13 @@ std::vector<Vertex> cancel_cycles(ArcFlows<W>& flows, Interrupt& interrupt) {
     while (path[first] != start) --first;
     std::size_t least = first;
     for (std::size_t i = first; i < path.size(); ++i) {
-      if (flows[next[path[i]]] < flows[next[path[least]]]) least = i;
+      if (flows.is_less(next[path[i]], next[path[least]])) least = i;
     }
-    const Sum amount = flows[next[path[least]]];
-    for (std::size_t i = first; i < path.size(); ++i) flows.add(next[path[i]], -amount);
+    const ArcIndex dry = next[path[least]];
+    for (std::size_t i = first; i < path.size(); ++i) {
+      if (i != least) flows.lower(next[path[i]], dry);
+    }
+    flows.lower(dry, dry);
     interrupt.poll(static_cast<std::int64_t>(path.size() - first));
     for (; path.size() > least + 1; path.pop_back()) marks[path.back()] = kNew;
   };
@@ -72,7 +78,7 @@ std::vector<Vertex> cancel_cycles(ArcFlows<W>& flows, Interrupt& interrupt) {
         marks[v] = kDone;
         order.push_back(v);
         path.pop_back();
-      } else if (flows[next[v]] <= Sum{0} || marks[graph.head(next[v])] == kDone) {
+      } else if (!flows.carries(next[v]) || marks[graph.head(next[v])] == kDone) {
         ++next[v];
       } else if (const Vertex w = graph.head(next[v]); marks[w] == kNew) {
         path.push_back(w);

@@ -14,6 +14,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/counts.hpp"
 #include "incflow/maxflow/edge_log.hpp"
+#include "incflow/maxflow/limbs.hpp"
 #include "incflow/maxflow/residual_graph.hpp"
 #include "incflow/support/interrupt.hpp"
 
@@ -49,36 +50,47 @@ inline Round rounding_of_flows(const Unit& unit) {
   return unit.denominator == 1 ? Round::kDown : Round::kNearest;
 }
 
+// Calls visit(edge, sign, size) for the flows other than 0. It may overwrite the size.
+template <class Visit>
+void for_each_size(const Counts& flow, Interrupt& interrupt, Visit visit) {
+  std::vector<std::int64_t> size(flow.limbs());
+  for (Edge e = 0, edges = static_cast<Edge>(flow.size()); e < edges; ++e) {
+    interrupt.poll();
+    if (limbs::is_zero(flow[e])) continue;
+    std::ranges::copy(flow[e], size.begin());
+    if (limbs::is_negative(size)) limbs::negate(size);
+    visit(e, limbs::is_negative(flow[e]) ? -1 : 1, limbs::Words(size));
+  }
+}
+
 inline std::vector<double> to_doubles(const Counts& flow, Interrupt& interrupt) {
-  return in_wide_enough(flow.bits(), [&]<class Int>(const Int&) {
-    std::vector<double> rounded(flow.size());
-    for (std::size_t e = 0; e < rounded.size(); ++e) {
-      interrupt.poll();
-      rounded[e] = to_signed_double(flow.at<Int>(e), flow.unit(), rounding_of_flows(flow.unit()));
-    }
-    return rounded;
+  const Unit unit = flow.unit();
+  std::vector<double> rounded(flow.size());
+  for_each_size(flow, interrupt, [&](Edge e, int sign, limbs::Words size) {
+    const auto divided = [&]<class Int>(const Int&) {
+      return to_double(limbs::to_int<Int>(size), unit, rounding_of_flows(unit));
+    };
+    rounded[e] = sign * (unit.denominator == 1 ? limbs::rounded_down(size, unit.exponent)
+                                               : in_wide_enough(flow.bits(), divided));
   });
+  return rounded;
 }
 
 // Requires a unit that is a power of two.
 inline Remainders remainders(const Counts& flow, Interrupt& interrupt) {
-  return in_wide_enough(flow.bits(), [&]<class Int>(const Int& zero) {
-    Remainders result;
-    for (std::size_t e = 0; e < flow.size(); ++e) {
-      const Int count = flow.at<Int>(e);
-      bool is_first = true;
-      for (Int left = std::max(count, -count); left != zero; is_first = false) {
-        interrupt.poll();
-        const double part = to_double(left, flow.unit(), Round::kDown);
-        const auto [mantissa, exponent] = to_dyadic(part);
-        left -= Int{mantissa} << (exponent - flow.unit().exponent);
-        if (is_first) continue;
-        result.edges.push_back(static_cast<Edge>(e));
-        result.amounts.push_back(count < zero ? -part : part);
-      }
+  Remainders result;
+  for_each_size(flow, interrupt, [&](Edge e, int sign, limbs::Words left) {
+    for (bool is_first = true; !limbs::is_zero(left); is_first = false) {
+      interrupt.poll();
+      const double part = limbs::rounded_down(left, flow.unit().exponent);
+      const auto [mantissa, exponent] = to_dyadic(part);
+      limbs::add_shifted(left, -mantissa, exponent - flow.unit().exponent);
+      if (is_first) continue;
+      result.edges.push_back(e);
+      result.amounts.push_back(sign * part);
     }
-    return result;
   });
+  return result;
 }
 
 // Calls visit(edge, whether its first end is on the source's side) for the edges between the sides.

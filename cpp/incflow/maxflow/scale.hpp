@@ -17,6 +17,7 @@
 #include "incflow/graph/word_column.hpp"
 #include "incflow/maxflow/capacity.hpp"
 #include "incflow/maxflow/edge_columns.hpp"
+#include "incflow/maxflow/limbs.hpp"
 #include "incflow/support/wide_int.hpp"
 
 namespace incflow::maxflow {
@@ -76,7 +77,7 @@ struct Scale {
     if (capacity.is_zero()) return Int{0};
     const auto [mantissa, exponent] = capacity.numerator();
     const std::int64_t factor = unit.denominator / capacity.denominator();
-    return static_cast<Int>(Int128{mantissa} * factor) << (exponent - unit.exponent);
+    return limbs::shifted<Int>(Int128{mantissa} * factor, exponent - unit.exponent);
   }
 };
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "incflow/maxflow/capacity.hpp"
+#include "incflow/maxflow/limbs.hpp"
 #include "incflow/support/wide_int.hpp"
 
 namespace incflow::maxflow {
@@ -52,6 +53,11 @@ class Bits {
   // In the same units, to the precision of a double. What would underflow is rounded up.
   double real(int exponent) const {
     return std::ldexp(static_cast<double>(mantissa_), std::max(exponent_ - exponent, -1000));
+  }
+
+  // Adds sign times this to a count of 2^exponent, of which it must be a finite multiple.
+  void add_to(limbs::Words count, int sign, int exponent) const {
+    if (!is_zero()) limbs::add_shifted(count, sign * mantissa_, exponent_ - exponent);
   }
 
  private:

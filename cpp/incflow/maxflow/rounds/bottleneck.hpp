@@ -9,8 +9,8 @@
 #include <optional>
 #include <vector>
 
+#include "incflow/graph/buckets.hpp"
 #include "incflow/graph/ids.hpp"
-#include "incflow/graph/lists.hpp"
 #include "incflow/maxflow/rounds/round.hpp"
 
 namespace incflow::maxflow {
@@ -24,7 +24,7 @@ inline std::optional<int> top_of_flow(const EdgeLog& log, std::int64_t denominat
     Vertex head;
     int top;
   };
-  const Lists<Arc> leaving(log.num_vertices(), [&](auto add) {
+  const Buckets<Arc> leaving(log.num_vertices(), [&](auto add) {
     for (Edge e = 0; e < log.size(); ++e) {
       interrupt.poll();
       const auto [u, v, capacity, reverse] = log[e];

@@ -12,11 +12,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <span>
 #include <utility>
 #include <vector>
 
+#include "incflow/graph/buckets.hpp"
 #include "incflow/graph/ids.hpp"
-#include "incflow/graph/lists.hpp"
 #include "incflow/graph/union_find.hpp"
 #include "incflow/maxflow/rounds/round.hpp"
 
@@ -24,10 +25,10 @@ namespace incflow::maxflow {
 
 class Contraction {
  public:
-  // Requires a round that is solved exactly, and its finite gap. No capacity of the log has a bit
-  // below 2^least.
-  Contraction(const EdgeLog& log, int least, const NarrowRound& round, double gap,
-              Interrupt& interrupt)
+  // Requires a round that is solved exactly, flows by edge that prove it, and its finite gap. No
+  // capacity of the log has a bit below 2^least.
+  Contraction(const EdgeLog& log, int least, const NarrowRound& round,
+              std::span<const std::int32_t> flows, double gap, Interrupt& interrupt)
       : log_(log),
         round_(round),
         interrupt_(interrupt),
@@ -35,7 +36,7 @@ class Contraction {
         exponent_(gap == 0
                       ? least - kRoundBits
                       : std::max(least, round.unit.exponent + std::ilogb(gap) + 1 - kRoundBits)),
-        flows_(round.network->edge_flows(round.edges, interrupt)),
+        flows_(flows),
         excess_(round.excess) {
     excess_.resize(round.sides.size());
     merge_blocks();
@@ -78,6 +79,23 @@ class Contraction {
     heirs = blocks_;
     for (Vertex& v : heirs) v = is_terminal(v) ? v : numbers[v] == kNone ? kSink : numbers[v];
     return next;
+  }
+
+  // Edges that join the parts of each node of the next round by a tree, if the flows conserve. They
+  // are wide both ways, or else the way that leads from the source or to the sink. Those come first
+  // whose flow is too large to turn round, since more flow on them closes no cycle.
+  FlatArray<Edge> forest() const {
+    FlatArray<Edge> forest = spreading_;
+    UnionFind<> sets(blocks_.size());
+    for (const bool is_firm : {true, false}) {
+      for (Edge e = 0; e < round_.count; ++e) {
+        interrupt_.poll();
+        if (exceeds_gap(std::abs(flows_[e])) != is_firm) continue;
+        if (!is_wide(e, true) || !is_wide(e, false)) continue;
+        if (sets.unite(round_.edges.u(e), round_.edges.v(e))) forest.push_back(e);
+      }
+    }
+    return forest;
   }
 
  private:
@@ -155,12 +173,12 @@ class Contraction {
   // No wide arc leaves the source side of the round's cut, so one search serves both terminals.
   void spread_from_terminals() {
     const std::vector<Side>& sides = round_.sides;
-    const Lists<Vertex> onward(static_cast<Vertex>(sides.size()), [&](auto add) {
+    const Buckets<std::pair<Vertex, Edge>> onward(static_cast<Vertex>(sides.size()), [&](auto add) {
       for (const Link& link : links_) {
         interrupt_.poll();
         if (link.is_wide_forth == link.is_wide_back || sides[link.u] != sides[link.v]) continue;
         const bool leads_on = link.is_wide_forth == (sides[link.u] == kSourceSide);
-        add(leads_on ? link.u : link.v, leads_on ? link.v : link.u);
+        add(leads_on ? link.u : link.v, {leads_on ? link.v : link.u, link.edge});
       }
     });
     FlatArray<Vertex> queue;
@@ -173,8 +191,10 @@ class Contraction {
     }
     for (std::size_t i = 0; i < queue.size(); ++i) {
       interrupt_.poll();
-      for (const Vertex w : onward[queue[i]]) {
-        if (!is_terminal(blocks_[w])) take(w);
+      for (const auto& [w, edge] : onward[queue[i]]) {
+        if (is_terminal(blocks_[w])) continue;
+        take(w);
+        spreading_.push_back(edge);
       }
     }
     for (Vertex& block : blocks_) block = blocks_[block];
@@ -185,10 +205,11 @@ class Contraction {
   Interrupt& interrupt_;
   double gap_;
   int exponent_;  // Of the next round's unit.
-  FlatArray<std::int32_t> flows_;
+  std::span<const std::int32_t> flows_;
   FlatArray<std::int64_t> excess_;  // By block.
   FlatArray<Vertex> blocks_;        // By node, the node that stands for it.
   FlatArray<Link> links_;
+  FlatArray<Edge> spreading_;  // The edges by which the terminals have taken in blocks.
 };
 
 }  // namespace incflow::maxflow

@@ -4,21 +4,19 @@
 // graph can be contracted, and the next round takes the next bits of the rest. When no bit on a
 // round's cut is left, that cut is a minimum one, and its capacity is the exact value.
 //
-// The rounds yield no flow of that value. The network in long integers that does is built when it
-// is asked for, and starts from the first round's flow and the minimum cut.
+// A flow of that value takes more work, and is made when it is asked for.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "incflow/maxflow/cloned.hpp"
 #include "incflow/maxflow/rounds/bottleneck.hpp"
 #include "incflow/maxflow/rounds/contraction.hpp"
+#include "incflow/maxflow/rounds/lifting.hpp"
 #include "incflow/maxflow/rounds/round.hpp"
 #include "incflow/support/stats.hpp"
 
@@ -71,13 +69,13 @@ class NarrowSolution {
   // smallest.
   const std::vector<Side>& sides() const { return sides_; }
 
-  // A network with these bounds, on the edges that were solved. None of them may have changed.
-  Cloned<Network>& network(const EdgeLog& log, Interrupt& interrupt) {
-    if (!first_) return network_;
-    auto network = make_network(log, scale_, {first_->flow(interrupt), sides_}, interrupt);
-    if (ratio_ == 0 && !network->is_exact()) network->solve(log, 0, interrupt);
+  // Has the lower bound's value and no cycles, on the edges that were solved. None of them may have
+  // changed.
+  const Counts& flow(const EdgeLog& log, Interrupt& interrupt) {
+    if (!first_) return flow_;
+    flow_ = Lifting::flow(log, scale_.unit, bit_length(lower_), *first_, ratio_ == 0, interrupt);
     first_.reset();
-    return network_ = std::move(network);
+    return flow_;
   }
 
  private:
@@ -104,8 +102,10 @@ class NarrowSolution {
   void finish(const EdgeLog& log, double gap, Interrupt& interrupt, Stats& stats) {
     std::vector<FlatArray<Vertex>> heirs;
     for (std::optional<NarrowRound> later;; gap = later->gap(log, interrupt)) {
+      const NarrowRound& round = later ? *later : *first_;
       NarrowRound next =
-          Contraction(log, scale_.unit.exponent, later ? *later : *first_, gap, interrupt)
+          Contraction(log, scale_.unit.exponent, round,
+                      round.network->edge_flows(round.edges, interrupt), gap, interrupt)
               .next(heirs.emplace_back());
       if (gap == 0) break;
       stats.edge_visits += later.emplace(std::move(next)).solve(0, interrupt);
@@ -134,8 +134,8 @@ class NarrowSolution {
   Big lower_{0};  // In the scale's unit.
   Big upper_{0};
   std::vector<Side> sides_;
-  std::optional<NarrowRound> first_;  // Until network_ is built.
-  Cloned<Network> network_;
+  std::optional<NarrowRound> first_;  // Until flow_ is made.
+  Counts flow_;
 };
 
 }  // namespace incflow::maxflow

@@ -72,10 +72,12 @@ struct NarrowRound {
 
   std::int64_t value() const { return static_cast<std::int64_t>(network->bounds().lower.whole); }
 
-  // A true flow of that value.
-  Counts flow(Interrupt& interrupt) const {
+  // By edge, a flow of that value that conserves and has no cycles.
+  FlatArray<std::int32_t> plain_flows(Interrupt& interrupt) const {
     const Counts counts = network->flow(edges, interrupt);
-    return {unit, counts.bits(), counts.words()};
+    FlatArray<std::int32_t> flows(counts.size(), 0);
+    for (std::size_t e = 0; e < flows.size(); ++e) flows[e] = counts.at<std::int32_t>(e);
+    return flows;
   }
 
   Edge origin(Edge e) const { return origins.empty() ? e : origins[e]; }
