@@ -41,14 +41,13 @@ def beside_pymaxflow(stream: Stream, patience: float) -> list[object]:
     """
     theirs, values = timed(lambda: pymaxflow_incremental(stream, patience))
     mark = "" if len(values) == len(stream.u) else "over "
-    idle = Stream(
-        stream.n, *(column[: len(values)] for column in stream[1:3]), np.zeros(len(values), int)
-    )
+    done = len(values)
+    idle = Stream(stream.n, stream.u[:done], stream.v[:done], np.zeros(done, np.int64))
     calls, _ = timed(lambda: pymaxflow_incremental(idle, patience))
     row: list[object] = [f"{mark}{theirs:.3g}", calls]
     for eps in (0, 0.1):
         ours, trace = track(stream, eps)
-        lower, upper = trace.lower[: len(values)], trace.upper[: len(values)]
+        lower, upper = trace.lower[:done], trace.upper[:done]
         require(np.all((lower <= values) & (values <= upper)), "PyMaxflow disagrees")
         row += [ours, f"{mark}{max(theirs - calls, 0) / ours:.1f}"]
     return row

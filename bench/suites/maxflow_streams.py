@@ -26,7 +26,14 @@ def run(settings: Settings) -> str:
     }
     _plot(sizes, results, settings.folder / "maxflow_scaling.png")
     rows = [
-        [name, size, unit, first, LAYERS_TARGET if name == "layers" else TARGET, *(rest or [""])]
+        [
+            name,
+            size,
+            unit,
+            first,
+            LAYERS_TARGET if name == "layers" else TARGET,
+            rest[0] if rest else "",
+        ]
         for name, runs in results.items()
         for size, (unit, (first, *rest)) in zip(sizes[-2:], runs[-2:], strict=True)
     ]

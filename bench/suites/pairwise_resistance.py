@@ -26,7 +26,7 @@ def _ours(stream: Stream, vertices: NDArray[np.int64]) -> tuple[float, float, ND
     with tempfile.TemporaryDirectory() as folder:
         given, bounds = Path(folder, "input.npz"), Path(folder, "bounds.npy")
         np.savez(given, graph=stream[1:], vertices=vertices)
-        command = [sys.executable, "-m", "bench.resistance_pairs_run", given, bounds]
+        command = [sys.executable, "-m", "bench.resistance_pairs_run", str(given), str(bounds)]
         seconds, peak = map(float, subprocess.check_output(command, cwd=ROOT).split())
         return seconds, peak, np.load(bounds)
 

@@ -93,6 +93,7 @@ void register_link_cut(const py::module_& module);
 void register_low_stretch(const py::module_& module);
 void register_maxflow(const py::module_& module);
 void register_min_ratio_cycle(const py::module_& module);
+void register_pairs(const py::module_& module);
 void register_pnorm(const py::module_& module);
 void register_resistance(const py::module_& module);
 void register_spanner(const py::module_& module);

@@ -1,5 +1,4 @@
 #include "bindings/common.hpp"
-#include "bindings/pairs.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace incflow::bindings;

@@ -102,6 +102,7 @@ class ApproximateCholesky {
     Value energy{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
       const Column& column = columns_[i];
+      // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): a copy stays in registers.
       const Value amount = values[column.pivot];
       Value rest = amount;
       for (const Share* end = share + column.count; share != end; ++share) {
@@ -123,6 +124,7 @@ class ApproximateCholesky {
     for (const Vertex ground : grounds_) values[ground] = Value{};
     for_each_polled(columns_.size(), interrupt, [&](std::size_t i) {
       const Column& column = columns_[columns_.size() - 1 - i];
+      // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): a copy stays in registers.
       const Value base = values[column.heaviest];
       Value rise = values[column.pivot];
       for (const Share* begin = share - column.count; share != begin;) {

@@ -304,14 +304,14 @@ class IncrementalMaxFlow {
     deferred_ = 0;
     if (!found) return false;
     drop_network();
-    narrow_.emplace(
-        std::move(*found));  // A move may throw, and would leave an assignment half done.
+    // A move may throw, and would leave an assignment half done.
+    narrow_.emplace(std::move(*found));
     ++history_.stats.exact_solves;
     return true;
   }
 
   void reach(double ratio, Interrupt& interrupt) {
-    if (reach_in_rounds(ratio, interrupt)) {
+    if (reach_in_rounds(ratio, interrupt) && narrow_) {
       return adopt(narrow_->bounds(threshold_ ? threshold_->marks(range_) : Marks<Big>{}));
     }
     guarded([&] {

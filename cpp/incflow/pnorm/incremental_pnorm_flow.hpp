@@ -192,8 +192,11 @@ class IncrementalPNormFlow {
 
   Gap::Bounds bounds() const { return {lower(), upper(), refinement_.magnitude()}; }
 
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): requires a threshold.
+  Wide awaited() const { return *threshold_; }
+
   bool is_undecided() const {
-    return awaits_threshold() && refinement_.routable() && lower() <= *threshold_;
+    return awaits_threshold() && refinement_.routable() && lower() <= awaited();
   }
 
   // Returns work(), which changes the refinement.
@@ -254,7 +257,7 @@ class IncrementalPNormFlow {
   bool try_decide(Interrupt& interrupt) {
     if (!pending_) return true;
     part_from_threshold(interrupt);
-    if (!reached_at_ && lower() > *threshold_) return true;
+    if (!reached_at_ && lower() > awaited()) return true;
     if (upper() > goal_) return false;
     if (!reached_at_) reached_at_ = num_edges() - 1;
     return true;
@@ -265,7 +268,7 @@ class IncrementalPNormFlow {
     const auto done = [&] { return upper() <= goal_ || (!reached_at_ && is_well_above()); };
     guarded([&] {
       if (upper() <= goal_) return;
-      if (!reached_at_ && refinement_.repair(*threshold_, stats_, interrupt)) return;
+      if (!reached_at_ && refinement_.repair(awaited(), stats_, interrupt)) return;
       refine(done, interrupt);
     });
     pending_ = false;
@@ -274,7 +277,7 @@ class IncrementalPNormFlow {
   // A solve goes on until the lower bound has this share of the room above the threshold, by
   // difference or by ratio, so that many insertions can follow before the next.
   bool is_well_above() const {
-    const Wide threshold = *threshold_;
+    const Wide threshold = awaited();
     if (lower() <= threshold) return false;
     if (lower() - threshold >= (upper() - threshold) * kMargin) return true;
     if (lower() <= Wide()) return false;

@@ -39,12 +39,12 @@ class NarrowSolution {
           found.first_.emplace(NarrowRound::of(log, {exponent, scale.unit.denominator}, interrupt));
       if (ratio > 0) {
         stats.edge_visits += first.solve(ratio * kAim, interrupt);
-        if (found.takes_first_round(log, ratio, interrupt)) return found;
+        if (found.takes_first_round(first, log, ratio, interrupt)) return found;
       }
       stats.edge_visits += first.solve(0, interrupt);
       const double gap = first.gap(log, interrupt);
       if (!is_guess || gap <= static_cast<double>(first.value())) {
-        found.finish(log, gap, interrupt, stats);
+        found.finish(first, log, gap, interrupt, stats);
         return found;
       }
       // The flow is far below the largest capacity, or far above the finite ones.
@@ -86,11 +86,12 @@ class NarrowSolution {
 
   // Whether the first round's flow and cut are close enough. If it is solved exactly, the other
   // rounds cost little, and are not left out.
-  bool takes_first_round(const EdgeLog& log, double ratio, Interrupt& interrupt) {
-    if (first_->network->is_exact()) return false;
-    sides_ = first_->sides;
+  bool takes_first_round(const NarrowRound& first, const EdgeLog& log, double ratio,
+                         Interrupt& interrupt) {
+    if (first.solved().is_exact()) return false;
+    sides_ = first.sides;
     if (!measure_cut(log, interrupt)) return false;
-    lower_ = Big{first_->value()} << (first_->unit.exponent - scale_.unit.exponent);
+    lower_ = Big{first.value()} << (first.unit.exponent - scale_.unit.exponent);
     const int shift = -bit_length(upper_);
     const double gap = round_to_double(upper_ - lower_, shift, Round::kUp);
     if (gap > ratio * round_to_double(lower_, shift, Round::kDown)) return false;
@@ -99,13 +100,14 @@ class NarrowSolution {
   }
 
   // `gap` is that of the first round.
-  void finish(const EdgeLog& log, double gap, Interrupt& interrupt, Stats& stats) {
+  void finish(const NarrowRound& first, const EdgeLog& log, double gap, Interrupt& interrupt,
+              Stats& stats) {
     std::vector<FlatArray<Vertex>> heirs;
     for (std::optional<NarrowRound> later;; gap = later->gap(log, interrupt)) {
-      const NarrowRound& round = later ? *later : *first_;
+      const NarrowRound& round = later ? *later : first;
       NarrowRound next =
           Contraction(log, scale_.unit.exponent, round,
-                      round.network->edge_flows(round.edges, interrupt), gap, interrupt)
+                      round.solved().edge_flows(round.edges, interrupt), gap, interrupt)
               .next(heirs.emplace_back());
       if (gap == 0) break;
       stats.edge_visits += later.emplace(std::move(next)).solve(0, interrupt);

@@ -70,11 +70,14 @@ struct NarrowRound {
     return network->take_work();
   }
 
-  std::int64_t value() const { return static_cast<std::int64_t>(network->bounds().lower.whole); }
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): requires a solve, which sets it.
+  const ExactNetwork<Narrow>& solved() const { return *network; }
+
+  std::int64_t value() const { return static_cast<std::int64_t>(solved().bounds().lower.whole); }
 
   // By edge, a flow of that value that conserves and has no cycles.
   FlatArray<std::int32_t> plain_flows(Interrupt& interrupt) const {
-    const Counts counts = network->flow(edges, interrupt);
+    const Counts counts = solved().flow(edges, interrupt);
     FlatArray<std::int32_t> flows(counts.size(), 0);
     for (std::size_t e = 0; e < flows.size(); ++e) flows[e] = counts.at<std::int32_t>(e);
     return flows;
