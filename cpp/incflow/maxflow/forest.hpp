@@ -113,6 +113,7 @@ class Forest {
     for (Vertex v = exit.tail; v != kNone; v = v == root ? kNone : parent(v)) {
       marks_[v] -= mark(side, 0);
       stack_[listed_++] = v;
+      if (v != root && graph.degree(v) <= kHubDegree) ties_[v].cursor = parent(v);
     }
     tiers_[at].size -= risen - listed_;
     tiers_[at + 1].size += risen - listed_;
@@ -120,7 +121,38 @@ class Forest {
     return exit;
   }
 
-  // Moves all that `root` can reach to tier 1 of the other side. Its tier must be cut off.
+  // Raises the nodes of the root's tree and tier at once to the lowest tier that they have an arc
+  // to. Returns false, and leaves them, if no way leads from them to the first. Requires a tier
+  // > 1.
+  bool leap(const Adjacency& graph, Side side, Vertex root) {
+    const Level at = tier(side, root);
+    const auto move = [&](Vertex v, Level to) { marks_[v] = mark(side * to, stem(v)); };
+    listed_ = 0;
+    stack_[listed_++] = root;
+    for (std::int32_t i = 0; i < listed_; ++i) {
+      const Slice slice = graph.slice(stack_[i]);
+      move(stack_[i], kUnknown);
+      for (ArcIndex arc = slice.begin; arc < slice.end; ++arc) {
+        if (marks_[graph.head(arc)] == mark(side * at, arc)) stack_[listed_++] = graph.head(arc);
+      }
+      work_ += 2 * std::int64_t{slice.size()};
+    }
+    Level lowest = kUnknown;
+    for (const Vertex v : listed()) {
+      for (const Link link : graph.links(v)) {
+        const Level seen = tier(side, head_of(link));
+        if ((link & way_on(side)) != 0 && seen > 0) lowest = std::min(lowest, seen);
+      }
+    }
+    const bool has_way = lowest <= at || (lowest != kUnknown && tiers_[at].size > listed_);
+    const Level to = has_way ? std::max(at, lowest) : at;
+    for (const Vertex v : listed()) move(v, to);
+    tiers_[at].size -= listed_;
+    tiers_[to].size += listed_;
+    return has_way;
+  }
+
+  // Moves all that `root` can reach to tier 1 of the other side. None of that may be in tier 1.
   void enclose(const Adjacency& graph, Side side, Vertex root) {
     const auto take = [&](Vertex v) {
       --tiers_[tier(side, v)].size;
@@ -166,8 +198,10 @@ class Forest {
   using Mark = std::uint64_t;
 
   struct Ties {
-    Vertex parent = kNone;    // For a root that waits, the next one.
-    std::int32_t cursor = 0;  // Where in a hub's slice the search has come to.
+    Vertex parent = kNone;  // For a root that waits, the next one.
+    // Where in a hub's slice the search has come to. For another node, the one that imbalance last
+    // came from. Any value >= 0 will do for either.
+    std::int32_t cursor = 0;
   };
 
   struct Tier {
@@ -212,6 +246,7 @@ class Forest {
         slice = next_piece(graph.slice(v), v, left, top);
       }
       work += slice.size();
+      Vertex* const first = top;
       for (Mark child = own + slice.begin, end = own + slice.end; child != end; ++child) {
         const Link link = links[static_cast<std::uint32_t>(child)];
         const Mark seen = marks[head_of(link)];
@@ -224,10 +259,18 @@ class Forest {
         top += seen == child ? 1 : 0;
       }
       if (exit.tail != kNone || top == bottom) break;
+      if (top - first > 1) put_last(ties_[v].cursor, first, top);
     }
     risen = count;
     work_ += work;
     return exit;
+  }
+
+  // Imbalance that turned back at each exit would cross the same chain again and again. So the way
+  // that it came is searched last.
+  static void put_last(Vertex came_from, Vertex* first, Vertex* top) {
+    Vertex* const place = std::find(first + 1, top, came_from);
+    if (place != top) std::swap(*first, *place);
   }
 
   // A hub is searched piece by piece, in a circle from where the last search found an exit. Stacks

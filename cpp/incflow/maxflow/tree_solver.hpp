@@ -8,11 +8,13 @@
 // need no breadth-first search. They start afresh in each run; the trees carry over.
 //
 // The smaller side goes first: what gets stuck there need not cross the larger one. A run costs a
-// few passes over the graph however little has changed.
+// few passes over the graph however little has changed. One that takes many more may go on with new
+// trees: see widest_trees.hpp.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -22,6 +24,7 @@
 #include "incflow/graph/ids.hpp"
 #include "incflow/maxflow/forest.hpp"
 #include "incflow/maxflow/pseudoflow.hpp"
+#include "incflow/maxflow/widest_trees.hpp"
 #include "incflow/support/flat_array.hpp"
 #include "incflow/support/interrupt.hpp"
 
@@ -38,16 +41,9 @@ class TreeSolver {
   // After an interrupt, only another run may follow.
   void run(Pseudoflow<W>& net, Interrupt& interrupt) {
     const std::array loans{lend(net, kSource), lend(net, kSink)};
-    forest_.restart(net.graph_, net.levels_, [&](Vertex v) { return net.excess_[v] != Sum{0}; });
-    is_on_way_.assign(net.graph_.num_nodes(), false);
-    resting_.clear();
-    ways_.clear();
-    const Side smaller = net.volume(kSinkSide) < net.volume(kSourceSide) ? kSinkSide : kSourceSide;
-    for (const Side side : {smaller, -smaller}) {
-      if (net.lower_ == net.upper_) break;
-      side_ = side;
-      drain(net, interrupt);
-      forest_.change_side();
+    patience_ = kPatience * (net.graph_.num_arcs() + net.graph_.num_nodes());
+    for (; !drain_both(net, interrupt); patience_ *= 2) {
+      work_ += replant(net, forest_, side_, interrupt);
     }
     forest_.finish();
     for (const Vertex terminal : {kSource, kSink}) recall(net, terminal, loans[terminal]);
@@ -62,9 +58,12 @@ class TreeSolver {
  private:
   using Room = typename W::Room;
 
-  static constexpr int kLongWay = 32;  // In arcs.
-  static constexpr int kRestPerMove =
-      2;  // Other work between two moves, for each arc of the first.
+  static constexpr int kPatience = 6;        // In passes over the graph.
+  static constexpr int kLastLook = 16;       // In multiples of the patience.
+  static constexpr unsigned kFirstLeap = 8;  // In searches without an exit.
+  static constexpr int kLongWay = 32;        // In arcs.
+  // Other work between two moves, for each arc of the first.
+  static constexpr int kRestPerMove = 2;
 
   // Fills the terminal's arcs, so that its neighbours absorb what it would. Returns the amounts.
   FlatArray<Room> lend(Pseudoflow<W>& net, Vertex terminal) {
@@ -95,12 +94,42 @@ class TreeSolver {
     }
   }
 
+  // Returns false if it has given up on the trees of side_.
+  bool drain_both(Pseudoflow<W>& net, Interrupt& interrupt) {
+    forest_.restart(net.graph_, net.levels_, [&](Vertex v) { return net.excess_[v] != Sum{0}; });
+    is_on_way_.assign(net.graph_.num_nodes(), false);
+    resting_.clear();
+    ways_.clear();
+    start_ = work();
+    next_look_ = patience_;
+    is_stuck_ = false;
+    const Side smaller = net.volume(kSinkSide) < net.volume(kSourceSide) ? kSinkSide : kSourceSide;
+    for (const Side side : {smaller, -smaller}) {
+      if (net.lower_ == net.upper_) break;
+      side_ = side;
+      drain(net, interrupt);
+      if (is_stuck_) return net.lower_ == net.upper_;
+      forest_.change_side();
+    }
+    return true;
+  }
+
+  // Each time that the work has doubled, looks whether new trees would do better. In the end they
+  // get their try anyway. The patience doubles with each try, so the algorithm's bound holds.
+  bool gives_up(const Pseudoflow<W>& net) {
+    if (work() - start_ > next_look_ && !is_stuck_) {
+      is_stuck_ = next_look_ >= kLastLook * patience_ || drains_widely(net, side_);
+      next_look_ *= 2;
+    }
+    return is_stuck_;
+  }
+
   void drain(Pseudoflow<W>& net, Interrupt& interrupt) {
     for (Vertex v = 2; v < net.graph_.num_nodes(); ++v) {
       if (toward(side_, net.excess_[v]) > Sum{0} && side_ * net.levels_[v] > 0)
         forest_.enqueue(side_, v);
     }
-    while (forest_.top() > 0 || !resting_.empty()) {
+    while ((forest_.top() > 0 || !resting_.empty()) && !gives_up(net)) {
       const bool is_due = forest_.top() < resting_tier_ && work() >= next_move_;
       if (!resting_.empty() && (is_due || forest_.top() == 0)) {
         const std::int64_t before = work_;
@@ -115,15 +144,22 @@ class TreeSolver {
 
   // Stays with the imbalance until it has all gone to lower tiers, or others have come first.
   void serve(Pseudoflow<W>& net, Vertex root, Interrupt& interrupt) {
+    unsigned failures = 0;
     for (Level tier = forest_.tier(side_, root); !forest_.is_cut_off(tier);) {
       const std::int64_t before = forest_.work();
       const auto [tail, arc] = forest_.find_exit(net.graph_, side_, root);
       interrupt.poll(forest_.work() - before);
       if (tail != kNone) {
-        if (!merge(net, root, arc)) return;
+        if (!merge(net, root, arc) || gives_up(net)) return;
         root = tail;
-      } else if (forest_.is_awaited(++tier) && !forest_.is_cut_off(tier)) {
+        failures = 0;
+      } else if (forest_.is_cut_off(++tier)) {
+        break;
+      } else if (forest_.is_awaited(tier)) {
         return forest_.enqueue(side_, root);
+      } else if (++failures >= kFirstLeap && std::has_single_bit(failures)) {
+        if (!forest_.leap(net.graph_, side_, root)) break;
+        tier = forest_.tier(side_, root);
       }
     }
     hand_over(net, root);
@@ -247,6 +283,10 @@ class TreeSolver {
   std::int64_t next_move_ = 0;
   std::vector<bool> is_on_way_;
   std::int64_t work_ = 0;
+  std::int64_t start_ = 0;      // work() when the tiers last started afresh.
+  std::int64_t patience_ = 0;   // The work since then at which gives_up() first looks,
+  std::int64_t next_look_ = 0;  // and at which it next does.
+  bool is_stuck_ = false;
 };
 
 }  // namespace incflow::maxflow
