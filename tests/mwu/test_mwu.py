@@ -59,7 +59,12 @@ def test_one_solve_runs_through_the_whole_stack(edges):
 
 @pytest.mark.parametrize("p", [2, 3])
 def test_new_edges_go_into_the_waiting_structure(p):
-    _, u, v, capacity = FAMILIES["grid"](600, 0)
+    """On some streams no step happens to wait, so three are counted together."""
+    assert sum(live_insertions(p, seed) for seed in range(3)) >= 15
+
+
+def live_insertions(p, seed):
+    _, u, v, capacity = FAMILIES["grid"](600, seed)
     optimum = incflow.pnorm_flow((u, v, capacity), UNIT, p=p).upper
     net = incflow.IncrementalPNormFlow(UNIT, p=p, threshold=1.05 * optimum, method="mwu")
     net.add_edges(u[:500], v[:500], w=1 / capacity[:500])
@@ -76,8 +81,8 @@ def test_new_edges_go_into_the_waiting_structure(p):
             assert entered == e - waiting_since
         rested = steps == 1 and np.allclose(net.flow()[:-1], flow, rtol=1e-12, atol=1e-12)
         waiting_since = e if rested else None
-    assert net.stats["live_insertions"] >= 5
     assert net.reached_at is not None
+    return net.stats["live_insertions"]
 
 
 def test_a_step_that_has_handed_over_takes_no_more_edges():
