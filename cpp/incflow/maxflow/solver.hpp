@@ -67,7 +67,7 @@ class Solver {
   static constexpr int kFar = 1 << 14;  // In nodes.
   static constexpr int kLeastPass = 64;
   // What a run of push-relabel is worth, in runs of the trees. If it stops early, more follow.
-  static constexpr double kEarlyShare = 0.4;
+  static constexpr double kEarlyShare = 0.5;
   static constexpr double kExactShare = 1.2;
   static constexpr double kOverrunShare = 0.6;
   static constexpr int kTurnGrowth = 4;
