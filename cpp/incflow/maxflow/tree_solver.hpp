@@ -157,7 +157,7 @@ class TreeSolver {
         break;
       } else if (forest_.is_awaited(tier)) {
         return forest_.enqueue(side_, root);
-      } else if (++failures >= kFirstLeap && std::has_single_bit(failures)) {
+      } else if (++failures; failures >= kFirstLeap && std::has_single_bit(failures)) {
         if (!forest_.leap(net.graph_, side_, root)) break;
         tier = forest_.tier(side_, root);
       }
