@@ -13,7 +13,8 @@ def run(settings: Settings) -> str:
     for method, climbs in CLIMBS.items():
         effort = (100, 5) if settings.quick else EFFORT[method]
         found = search(method, 1 if settings.quick else climbs, 0, effort)
-        recipe, *works = max(found, key=lambda winner: exponent(*winner[1:]))
+        # Where a size needs next to no work, the step to the next says nothing of growth.
+        recipe, *works = max(found, key=lambda x: (x[1].visits >= x[1].edges, exponent(*x[1:])))
         works += [count_work(recipe(factor * effort[0]), method) for factor in (64, 256)]
         cells = (f"{work.visits / work.edges:,.0f} at {work.edges:,}" for work in works)
         rows.append([f'`"{method}"`', *cells, exponent(works[0], works[-1])])
