@@ -1,7 +1,5 @@
 // Binds cut trees and matrices of maximum flows. Python has checked all values that come here.
 // What runs once for a job is marked cold, here and in its headers: that compiles faster.
-#include "bindings/common.hpp"
-
 #include <cstddef>
 #include <cstdint>
 #include <memory>

@@ -16,7 +16,7 @@ from incflow._streams.rows import Rows
 from incflow.cli.arguments import flag, output_paths
 from incflow.cli.files import check_table_name, picture
 from incflow.cli.history import Sketch, Spool
-from incflow.cli.problems import Problem
+from incflow.cli.problems import MaxFlow, Problem
 from incflow.cli.results import cut_tables, flow_table, vertex_table
 from incflow.cli.tables import Table, write_blocks, write_table
 from incflow.edges import EdgeList
@@ -103,7 +103,8 @@ class _Maps:
     def write(self, option: str, path: str) -> None:
         raster, solver = self._raster, self._problem.solver
         if option == "cut":
-            values = raster.to_array(solver.cut().source_side)
+            assert isinstance(self._problem, MaxFlow)
+            values = raster.to_array(self._problem.cut)
         elif option == "potentials":
             values = raster.to_array(solver.potentials())
         else:

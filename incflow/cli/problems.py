@@ -98,12 +98,12 @@ class Problem(ABC):
         """The edges that arrived, any that are still present, and the vertices."""
         if not self.has_departures:
             return {"edges": self.arrivals, "vertices": self.solver.num_vertices}
-        present, vertices = len(self.network.present()[0]), len(self.present_vertices())
+        rows, _ = self.network.present()
+        present, vertices = len(rows), len(self.present_vertices(rows))
         return {"edges": self.arrivals, "present": present, "vertices": vertices}
 
-    def present_vertices(self) -> set[Hashable]:
-        """Where edges leave: the terminals, and the ends of the edges that are there."""
-        rows, _ = self.network.present()
+    def present_vertices(self, rows: Rows) -> set[Hashable]:
+        """Where edges leave: the terminals, and the ends of `rows`, which are those present."""
         return {*self.question.start().vertices(), *rows.u.tolist(), *rows.v.tolist()}
 
     def limiting_vertices(self) -> list[Hashable] | None:

@@ -26,7 +26,7 @@ def vertex_table(problem: Problem, *columns: str) -> Table:
     """The vertices that are present, with `columns` or else all. A cell has a row and a column."""
     table: Table = problem.solver.vertex_table()
     if problem.has_departures:  # the tracker may remember vertices whose edges have left
-        table = _rows_of(table, problem.present_vertices())
+        table = _rows_of(table, problem.present_vertices(problem.network.present()[0]))
     labels = table.pop("vertex")
     table = {name: _plain_numbers(table[name]) for name in columns or table}
     if problem.edges.raster is None:
