@@ -159,7 +159,7 @@ def test_copies_are_independent_and_continue_alike():
 @pytest.mark.parametrize(
     ("method", "arguments", "error", "message"),
     [
-        ("increase_length", (1, 1.5), ValueError, "edge 1 .*2.0.* to 1.5"),
+        ("increase_length", (1, 1.5), ValueError, "edge 1 cannot fall from 2.0 to 1.5"),
         ("increase_length", (3, 5), ValueError, "edge 3 does not exist"),
         ("increase_length", (0, math.inf), ValueError, "finite"),
         ("increase_length", (0, 1e200), ValueError, "length is 1e"),
